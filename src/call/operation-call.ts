@@ -114,8 +114,13 @@ export class OperationCall {
     if (content.headers) await this.runHooks(operation.request.headers, content.headers, "request", request);
     const { soapAction, action } = operation.operation;
     const { cookie } = request.headers;
+    const { envelope, awaitsSession } = await this.written(content);
+    const headers = mappedHeaders(service.headers, request);
+    if (service.backend.relaysCookies && cookie) headers.cookie ??= String(cookie);
+    // No spread here: V8 gives a literal that starts with one a new hidden class each time, which slows all its readers.
     return {
-      ...(await this.written(content)),
+      envelope,
+      awaitsSession,
       soapAction,
       addressing: addressing
         ? { namespace: addressing, action, parameters: service.port.referenceParameters }
@@ -123,10 +128,7 @@ export class OperationCall {
       oneWay: !operation.response,
       login,
       trace: traceHeaders(request),
-      headers: {
-        ...(service.backend.relaysCookies && cookie && { cookie: String(cookie) }),
-        ...mappedHeaders(service.headers, request),
-      },
+      headers,
     };
   }
 
@@ -201,7 +203,7 @@ export class OperationCall {
       const parts = { body: message.body, headers: message.headers };
       if (route.service.secrets.length + brought.length > 0 || this.parts.signedIn)
         await inTurns(scrubber.inData(parts));
-      const whole = { ...parts, attachments: message.attachments };
+      const whole = { body: parts.body, headers: parts.headers, attachments: message.attachments };
       if (whole.attachments) this.noteAttachments(whole, whole.attachments.length);
       return await answerFor(route, whole, request, cookies);
     } catch (error) {
