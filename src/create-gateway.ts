@@ -45,6 +45,7 @@ import type { Store } from "./state/store.js";
 import { type Log, createLog } from "./telemetry/log.js";
 import type { Metrics } from "./telemetry/metrics.js";
 import { Scrubber } from "./telemetry/scrubber.js";
+import { TraceStore } from "./telemetry/traces/store.js";
 
 export interface Gateway {
   /** For your own Koa app. A path that is not the gateway's goes on to the next middleware. */
@@ -100,6 +101,7 @@ interface Parts {
   readonly scrubber: Scrubber;
   readonly log: Log;
   readonly metrics?: Metrics;
+  readonly traces?: TraceStore;
   readonly store: Store;
   readonly counters: Counters;
   readonly backends: Backends;
@@ -124,6 +126,7 @@ async function openParts(config: Config): Promise<Parts> {
   const backends = new Backends(limits.responseBytes, (secret) => scrubber.addPassing(secret));
   const budget = new Budget(limits.inFlightBytes);
   const metrics = admin && new (await import("./telemetry/metrics.js")).Metrics(backends, store, budget, log);
+  const traces = config.keptTraces ? new TraceStore(config.keptTraces) : undefined;
   const cache = new ReplyCache(store);
   const callOf = memoized((route: Route): OperationCall => {
     const [backend, signedIn] = [backends.of(route.service), logins.of(route.service)];
@@ -144,6 +147,7 @@ async function openParts(config: Config): Promise<Parts> {
     scrubber,
     log,
     metrics,
+    traces,
     store,
     counters,
     backends,

@@ -27,6 +27,7 @@ export interface GatewayOptions {
     sendTimeout?: string;
   };
   log?: { level?: LogLevel; bodies?: boolean; redact?: string[] };
+  trace?: { keep: number };
   tls?: { cert: string; key: string; clientCa?: string };
   admin?: { listen: string };
   trustedProxies?: string[];
@@ -51,6 +52,8 @@ export interface Config {
     readonly sendTimeout: number;
   };
   readonly log: { readonly level: LogLevel; readonly bodies: boolean; readonly redact: readonly string[] };
+  /** How many traces to keep. None when tracing is off. */
+  readonly keptTraces?: number;
   readonly tls?: KeyPair & {
     readonly ca?: string | string[];
     readonly requestCert: boolean;
@@ -128,6 +131,7 @@ function readConfig(options: Setting<GatewayOptions>): Config {
       bodies: log?.bodies ?? false,
       redact: lowerCase(options.get("log")?.get("redact")) ?? [],
     },
+    keptTraces: options.value.trace?.keep || undefined,
     // With no authority named, Node would trust the public ones to vouch for callers.
     // With auth.certificates, the route decides whether a certificate is needed; without it, only the handshake can.
     tls: tls && {
