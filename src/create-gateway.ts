@@ -2,6 +2,7 @@ import type Koa from "koa";
 import { Guard } from "./auth/guard.js";
 import { Backends } from "./backend/backends.js";
 import { Budget } from "./backend/budget.js";
+import type { Responder } from "./backend/offline-transport.js";
 import { ReplyCache } from "./call/cache.js";
 import { Logins } from "./call/logins.js";
 import { OperationCall } from "./call/operation-call.js";
@@ -25,6 +26,7 @@ import { entryPoints } from "./server/endpoints/entry-points.js";
 import { healthEndpoints } from "./server/endpoints/health.js";
 import { jobEndpoint } from "./server/endpoints/jobs.js";
 import { routeEndpoint } from "./server/endpoints/route.js";
+import { traceEndpoints } from "./server/endpoints/traces.js";
 import { Lifecycle } from "./server/lifecycle.js";
 import { accessLog } from "./server/middleware/access-log.js";
 import { access } from "./server/middleware/access.js";
@@ -36,6 +38,7 @@ import { allowedHosts } from "./server/middleware/hosts.js";
 import { measure } from "./server/middleware/measure.js";
 import { problems } from "./server/middleware/problems.js";
 import { rateLimit } from "./server/middleware/rate-limit.js";
+import { tracing } from "./server/middleware/tracing.js";
 import { Reloader } from "./server/reloader.js";
 import { ServedPlan } from "./server/served-plan.js";
 import { WebSockets } from "./server/websockets.js";
@@ -46,6 +49,7 @@ import { type Log, createLog } from "./telemetry/log.js";
 import type { Metrics } from "./telemetry/metrics.js";
 import { Scrubber } from "./telemetry/scrubber.js";
 import { TraceStore } from "./telemetry/traces/store.js";
+import { Tracer } from "./telemetry/traces/tracer.js";
 
 export interface Gateway {
   /** For your own Koa app. A path that is not the gateway's goes on to the next middleware. */
@@ -63,9 +67,20 @@ export async function createGateway(options: GatewayOptions = {}): Promise<Gatew
   return (await startGateway(configFrom(options))).gateway;
 }
 
-/** Given a plan, it serves that one and reads no mappings. */
-export async function startGateway(config: Config, plan?: Plan): Promise<{ gateway: Gateway; log: Log }> {
-  const parts = await openParts(config);
+/** What `rinse call` and contract tests put in place of a gateway's own parts. */
+export interface Substitutes {
+  /** It is served, and no mappings are read. */
+  readonly plan?: Plan;
+  readonly traces?: TraceStore;
+  readonly responder?: Responder;
+}
+
+export async function startGateway(
+  config: Config,
+  substitutes: Substitutes = {},
+): Promise<{ gateway: Gateway; log: Log }> {
+  const { plan } = substitutes;
+  const parts = await openParts(config, substitutes);
   const { log, backends, jobs, webSockets, stopping } = parts;
   const reloader = new Reloader({
     load: async (options) => serve(plan ?? (await openPlan(config, options)), parts),
@@ -102,6 +117,7 @@ interface Parts {
   readonly log: Log;
   readonly metrics?: Metrics;
   readonly traces?: TraceStore;
+  readonly tracer?: Tracer;
   readonly store: Store;
   readonly counters: Counters;
   readonly backends: Backends;
@@ -116,24 +132,31 @@ interface Parts {
 }
 
 /** The heavy packages are loaded only when the settings use them. */
-async function openParts(config: Config): Promise<Parts> {
+async function openParts(config: Config, { responder, traces: given }: Substitutes): Promise<Parts> {
   const { limits, redis, admin } = config;
   const stopping = new AbortController();
   const scrubber = new Scrubber(config.secrets);
   const log = createLog(config.log.level, scrubber);
   const store = redis ? await (await import("./state/redis-store.js")).RedisStore.open(redis, log) : new MemoryStore();
   const counters = new Counters(store);
-  const backends = new Backends(limits.responseBytes, (secret) => scrubber.addPassing(secret));
+  const backends = new Backends({
+    responseBytes: limits.responseBytes,
+    noteSecret: (secret) => scrubber.addPassing(secret),
+    responder,
+  });
   const budget = new Budget(limits.inFlightBytes);
   const metrics = admin && new (await import("./telemetry/metrics.js")).Metrics(backends, store, budget, log);
-  const traces = config.keptTraces ? new TraceStore(config.keptTraces) : undefined;
+  const traces = given ?? (config.keptTraces && admin ? new TraceStore(config.keptTraces) : undefined);
+  if (config.keptTraces && !admin)
+    log.warn("No traces are kept: they are shown on the admin listener, so set admin.listen");
+  const tracer = traces && new Tracer(traces, scrubber, config.log.redact);
   const cache = new ReplyCache(store);
   const callOf = memoized((route: Route): OperationCall => {
     const [backend, signedIn] = [backends.of(route.service), logins.of(route.service)];
     return new OperationCall(route, { backend, signedIn, limits, cache, scrubber, log, metrics });
   });
   const logins = new Logins({ callOf, backends, budget, scrubber });
-  const runner = new JobRunner(store, budget, log, scrubber, config.log.redact);
+  const runner = new JobRunner(store, budget, log, scrubber, config.log.redact, tracer);
   const jobs = new Jobs({ store, runner, delivery: new Delivery(store, runner, cache), callOf, log, redis });
   const guard = new Guard(config.auth);
   const client = new SuccessorClient(limits, scrubber);
@@ -148,6 +171,7 @@ async function openParts(config: Config): Promise<Parts> {
     log,
     metrics,
     traces,
+    tracer,
     store,
     counters,
     backends,
@@ -192,6 +216,7 @@ function endpointsOf(plan: Plan, parts: Parts): Endpoint[] {
     ...healthEndpoints(plan, backends, stopping.signal, log),
     ...(hasJobs ? [jobEndpoint(jobs, guard, parts.webSockets, parts.client.readJob, parts.handlers)] : []),
     builtIn("GET", "/metrics", showMetrics, { listeners: ["admin"] }),
+    ...traceEndpoints(parts.traces),
     ...documentationEndpoints(config),
     reportEndpoint(plan, counters),
     ...passthroughEndpoints(plan, { backends, cache, counters, scrubber, metrics, maxDepth: config.limits.depth }),
@@ -202,13 +227,14 @@ function endpointsOf(plan: Plan, parts: Parts): Endpoint[] {
 /** Outermost first. A concern that the settings do not ask for is not in the chain. */
 function chainFor(
   listener: ListenerKind,
-  { config, log, scrubber, metrics, guard, stopping, store }: Parts,
+  { config, log, scrubber, metrics, tracer, guard, stopping, store }: Parts,
 ): Middleware[] {
   const isPublic = listener !== "admin";
   const corsOrigins = isPublic ? config.corsOrigins : undefined;
   return [
     accessLog(log, scrubber, config.log),
     isPublic && metrics && measure(metrics),
+    tracer && tracing(tracer),
     corsOrigins && cors(corsOrigins),
     problems(scrubber, guard.challenges()),
     isPublic && config.allowedHosts && allowedHosts(config.allowedHosts),

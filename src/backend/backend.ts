@@ -9,13 +9,22 @@ import { BufferSink, type WholeReply } from "./http-exchange.js";
 import { HttpTransport } from "./http-transport.js";
 import { Limiter } from "./limiter.js";
 import { MeteredSink, type Reserve } from "./metered-sink.js";
+import { OfflineTransport, type Responder } from "./offline-transport.js";
 import { type Outcome, explained, notSent } from "./outcome.js";
 import type { Outgoing } from "./outgoing.js";
 import { endingOfRelayed } from "./relay.js";
 import type { NoteSecret } from "./schemes/scheme.js";
 import { ConversationTransport } from "./security/conversation-transport.js";
 import { TcpTransport } from "./tcp/tcp-transport.js";
-import type { Declaration, ReplySink, SoapRequest, Transport } from "./transport.js";
+import type { Declaration, ReplySink, SoapRequest, Transport, Witness } from "./transport.js";
+import { sentOverHttp, witnessed } from "./witness.js";
+
+export interface BackendParts {
+  readonly responseBytes: number;
+  readonly noteSecret: NoteSecret;
+  /** Answers in place of the service, which is then never called. */
+  readonly responder?: Responder;
+}
 
 interface CallOptions {
   /** For the whole call, with its waiting and its retries, in milliseconds. */
@@ -26,6 +35,8 @@ interface CallOptions {
   readonly retries?: number;
   readonly cancellation: Cancellation;
   readonly reserve: Reserve;
+  /** Gives the witness for an attempt, when the request is traced. */
+  readonly witnessAt?: (url: string) => Witness | undefined;
 }
 
 type Attempt<T> = () => Promise<Outcome<T>>;
@@ -37,21 +48,23 @@ const LONGEST_BACKOFF_MS = 2000;
 export class Backend {
   private readonly transport: Transport;
   private withoutCredentials?: HttpTransport;
+  private readonly responseBytes: number;
   private answers = 0;
 
   constructor(
     readonly settings: BackendSettings,
-    private readonly responseBytes: number,
-    noteSecret: NoteSecret,
+    { responseBytes, noteSecret, responder }: BackendParts,
     readonly breaker = new Breaker(settings.breaker),
     readonly limiter = new Limiter(settings.maxConcurrent),
   ) {
+    this.responseBytes = responseBytes;
     const connect = (): Transport =>
       isTcpUrl(settings.url)
         ? new TcpTransport(settings, responseBytes)
         : new HttpTransport(settings, noteSecret, responseBytes);
     const trust = settings.security?.conversation;
-    this.transport = trust ? new ConversationTransport(connect, settings, trust) : connect();
+    if (responder) this.transport = new OfflineTransport(settings, responder);
+    else this.transport = trust ? new ConversationTransport(connect, settings, trust) : connect();
   }
 
   call<T extends { fault?: unknown }>(
@@ -65,18 +78,22 @@ export class Backend {
       return Promise.resolve(notSent(new RinseError("forbidden", "This call needs the caller's login, and has none.")));
     return this.guarded(options, () => {
       const sink = new Decompression(this.metered(new EnvelopeSink(newReader()), options), this.responseBytes);
-      return this.transport.send(request, sink, options.cancellation, declaration);
+      const witness = options.witnessAt?.(this.settings.url);
+      const attempt = witness ? { ...request, witness } : request;
+      return witnessed(witness, this.transport.send(attempt, sink, options.cancellation, declaration));
     });
   }
 
   /** Passes an old client's request on as it is, without the gateway's credentials. */
   relay(request: Outgoing, options: CallOptions): Promise<Outcome<WholeReply>> {
     const transport = (this.withoutCredentials ??= new HttpTransport({ ...this.settings, auth: undefined }));
-    return this.guarded(
-      options,
-      () => transport.post(request, this.metered(new BufferSink(this.responseBytes), options), options.cancellation),
-      (reply) => reply.status >= 500 && endingOfRelayed(reply) !== "fault",
-    );
+    const attempt = (): Promise<Outcome<WholeReply>> => {
+      const sink = this.metered(new BufferSink(this.responseBytes), options);
+      const witness = options.witnessAt?.(this.settings.url);
+      const watched = witness?.watch(sentOverHttp(request, {}), sink) ?? sink;
+      return witnessed(witness, transport.post(request, watched, options.cancellation));
+    };
+    return this.guarded(options, attempt, (reply) => reply.status >= 500 && endingOfRelayed(reply) !== "fault");
   }
 
   /** Resolves when the service answers at all. It calls no operation, and does not wait behind calls. */

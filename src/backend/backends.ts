@@ -1,7 +1,6 @@
 import { cached, memoized } from "../collections.js";
 import type { Service } from "../mapping/plan.js";
-import { Backend } from "./backend.js";
-import type { NoteSecret } from "./schemes/scheme.js";
+import { Backend, type BackendParts } from "./backend.js";
 
 /** A time-out belongs to each call, so changing it needs no new back end. */
 const keyOf = memoized(({ name, backend }: Service) => JSON.stringify([name, { ...backend, timeout: undefined }]));
@@ -25,22 +24,13 @@ interface Entry {
 export class Backends {
   private readonly entries = new Map<string, Entry>();
 
-  constructor(
-    private readonly responseBytes: number,
-    private readonly noteSecret: NoteSecret,
-  ) {}
+  constructor(private readonly parts: BackendParts) {}
 
   of(service: Service): Backend {
     return cached(this.entries, keyOf(service), () => {
       const way = wayOf(service);
       const earlier = [...this.entries.values()].find((entry) => entry.way === way)?.backend;
-      const backend = new Backend(
-        service.backend,
-        this.responseBytes,
-        this.noteSecret,
-        earlier?.breaker,
-        earlier?.limiter,
-      );
+      const backend = new Backend(service.backend, this.parts, earlier?.breaker, earlier?.limiter);
       return { name: service.name, way, backend, running: 0 };
     }).backend;
   }
@@ -53,7 +43,7 @@ export class Backends {
     const owner = keyOf(service);
     const entry = cached(this.entries, owner + url, () => {
       this.close((other) => other.owner === owner && other.running === 0).catch(() => {});
-      const backend = new Backend(moved.backend, this.responseBytes, this.noteSecret, own.breaker, own.limiter);
+      const backend = new Backend(moved.backend, this.parts, own.breaker, own.limiter);
       return { name: service.name, way: wayOf(moved), backend, owner, running: 0 };
     });
     entry.running++;

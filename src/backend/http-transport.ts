@@ -13,6 +13,7 @@ import { paced } from "./payload.js";
 import type { NoteSecret } from "./schemes/scheme.js";
 import { StatusCheck } from "./status-check.js";
 import type { Declaration, ReplySink, SoapRequest, Transport } from "./transport.js";
+import { sentOverHttp } from "./witness.js";
 
 /** Some services answer a GET with their whole contract. */
 const MAX_PAGE_BYTES = 32 * 1024 * 1024;
@@ -51,8 +52,12 @@ export class HttpTransport implements Transport {
     const names = settings.isBinary && declaration && typedNamesOf(declaration);
     const writing = names ? toBinaryOutgoing(request, settings, names.bytes) : toOutgoing(request, settings);
     const outgoing = await inTurns(unlessCancelled(writing, cancellation));
-    const decoding = names ? new BinaryReplySink(sink, { doubles: names.doubles, responseBytes, cancellation }) : sink;
-    return this.post(outgoing, new StatusCheck(decoding, settings, request.headers), cancellation);
+    const checked = new StatusCheck(sink, settings, request.headers);
+    const plain = request.witness?.watch(sentOverHttp(outgoing, settings), checked) ?? checked;
+    const decoding = names
+      ? new BinaryReplySink(plain, { doubles: names.doubles, responseBytes, cancellation })
+      : plain;
+    return this.post(outgoing, decoding, cancellation);
   }
 
   post<T>(outgoing: Outgoing, sink: ReplySink<T>, cancellation: Cancellation): Promise<Outcome<T>> {

@@ -1,4 +1,4 @@
-import { type EnvelopeText, addressingHeaders } from "../codec/soap/envelope.js";
+import { type Envelope, type EnvelopeText, addressingHeaders } from "../codec/soap/envelope.js";
 import type { BackendSettings } from "../mapping/backend.js";
 import { type CallerLogin, authFor } from "../mapping/caller-login.js";
 import type { Work } from "../turns.js";
@@ -12,6 +12,9 @@ export interface Outgoing {
   readonly body: Payload;
   readonly headers: Readonly<Record<string, string>>;
   readonly login?: CallerLogin;
+  /** What `body` was made of, for a trace. */
+  readonly text?: EnvelopeText;
+  readonly attachments?: Envelope["attachments"];
 }
 
 /** An action is a URI, so what a header cannot hold is escaped as a URI's characters are. */
@@ -42,12 +45,12 @@ export function* toOutgoing(request: SoapRequest, settings: BackendSettings): Wo
   const charsetParameter = `; charset=${charset ?? "utf-8"}`;
   if (!envelope.attachments) {
     headers["content-type"] = type + charsetParameter + actionParameter;
-    return { body: bytes, headers, login };
+    return { body: bytes, headers, login, text };
   }
   const root = envelope.isSwa ? swaRoot(type, charsetParameter + actionParameter) : mtomRoot(type, charsetParameter);
   const { contentType, body } = writePackage(bytes, root, envelope.attachments);
   // Beside `start-info` and not inside it, as WCF sends it.
   headers["content-type"] = contentType + actionParameter;
   headers["mime-version"] = "1.0";
-  return { body, headers, login };
+  return { body, headers, login, text, attachments: envelope.attachments };
 }

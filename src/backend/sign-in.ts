@@ -16,19 +16,20 @@ const LONGEST_PAUSE = 15 * 60_000;
  * Keeps one grant for all calls, and gets the next when it runs out or is refused. One attempt is in flight at a time.
  * After an attempt that ends in a `Refusal` it pauses, for twice as long each time, so that it locks no account.
  */
-export class SignIn<T> {
+export class SignIn<T, Cause = never> {
   private held?: { readonly value: T; readonly until: number };
   private attempt?: Promise<T>;
   private refused?: { readonly error: Refusal; readonly pause: number; readonly until: number };
 
   /** `obtain` has a deadline of its own, because it goes on when the call that began it is cancelled. */
-  constructor(private readonly obtain: () => Promise<Grant<T>>) {}
+  constructor(private readonly obtain: (cause?: Cause) => Promise<Grant<T>>) {}
 
-  async current(cancellation: Cancellation): Promise<T> {
+  /** `cause` goes to `obtain`, if this call begins an attempt. */
+  async current(cancellation: Cancellation, cause?: Cause): Promise<T> {
     const { held, refused } = this;
     if (held && Date.now() < held.until) return held.value;
     if (refused && Date.now() < refused.until) throw paused(refused.error, refused.until);
-    const attempt = (this.attempt ??= this.renew().finally(() => (this.attempt = undefined)));
+    const attempt = (this.attempt ??= this.renew(cause).finally(() => (this.attempt = undefined)));
     return new Promise((resolve, reject) => {
       attempt.then(resolve, reject);
       cancellation.onCancel(reject);
@@ -40,10 +41,10 @@ export class SignIn<T> {
     if (this.held?.value === value) this.held = undefined;
   }
 
-  private async renew(): Promise<T> {
+  private async renew(cause?: Cause): Promise<T> {
     const started = Date.now();
     try {
-      const { value, lifetime = Infinity } = await this.obtain();
+      const { value, lifetime = Infinity } = await this.obtain(cause);
       [this.held, this.refused] = [{ value, until: started + lifetime }, undefined];
       return value;
     } catch (error) {

@@ -1,4 +1,5 @@
-import type { Envelope } from "../codec/soap/envelope.js";
+import type { Envelope, EnvelopeText } from "../codec/soap/envelope.js";
+import type { Attachment } from "../codec/writing.js";
 import type { Operation } from "../contract/model.js";
 import type { SchemaSet } from "../contract/xsd/schema-set.js";
 import type { CallerLogin } from "../mapping/caller-login.js";
@@ -32,6 +33,8 @@ export interface SoapRequest {
   readonly login?: CallerLogin;
   /** Takes the place of the credentials. It is added to an attempt, so no job keeps it. */
   readonly context?: SecurityContext;
+  /** It is added to an attempt too, when the request is traced. */
+  readonly witness?: Witness;
   /** Headers that only tie the call to its request, and cannot change the reply. */
   readonly trace: Readonly<Record<string, string>>;
 }
@@ -48,6 +51,20 @@ export interface ReplySink<T> {
   /** When it gives a promise, no more is written until that has resolved. */
   write(bytes: Buffer): void | Promise<void>;
   end(): T | Promise<T>;
+}
+
+/** A request as it leaves. Binary XML is given as its text. */
+export interface Sent {
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body?: EnvelopeText | Buffer;
+  readonly attachments?: readonly Attachment[];
+}
+
+/** Sees one attempt at a call, for a trace. */
+export interface Witness {
+  /** Gives the sink to use in place of this one. */
+  watch<T>(sent: Sent, sink: ReplySink<T>): ReplySink<T>;
+  end(outcome: Outcome<unknown>): void;
 }
 
 /** A way to reach one service. */

@@ -10,6 +10,7 @@ import { isServiceUrl } from "../mapping/backend.js";
 import { loginContext, valuesOf } from "../mapping/login.js";
 import type { Login, Plan, Route, Service } from "../mapping/plan.js";
 import type { NotePassing, Scrubber } from "../telemetry/scrubber.js";
+import type { Capture } from "../telemetry/traces/capture.js";
 import { textsIn } from "./conditions.js";
 import { matchFor } from "./faults.js";
 import type { OperationCall } from "./operation-call.js";
@@ -20,7 +21,7 @@ interface Entry {
   /** As the latest plan has them. */
   login: Login;
   service: Service;
-  readonly signIn: SignIn<Session>;
+  readonly signIn: SignIn<Session, Capture>;
 }
 
 interface LoginParts {
@@ -44,7 +45,7 @@ export class Logins {
       const entry: Entry = earlier.get(login.identity) ?? {
         login,
         service,
-        signIn: new SignIn(() => this.signIn(entry)),
+        signIn: new SignIn((capture) => this.signIn(entry, capture)),
       };
       this.entries.set(login.identity, Object.assign(entry, { login, service }));
       const reach: SignedIn["reach"] = ({ url }, call) => this.parts.backends.at(service, url, call);
@@ -56,14 +57,14 @@ export class Logins {
     return this.byService.get(service);
   }
 
-  private async signIn({ login, service }: Entry): Promise<Grant<Session>> {
+  private async signIn({ login, service }: Entry, capture?: Capture): Promise<Grant<Session>> {
     const { callOf, budget, scrubber } = this.parts;
     const { route, used, serviceUrl } = login;
     const context = loginContext(route, randomUUID());
     const [call, lease] = [callOf(route), new Lease(budget)];
     const [body, headers] = [valuesOf(route.inputs.assignments, context), valuesOf(route.inputs.soapHeaders, context)];
-    const soap = await call.prepare({ body, headers }, context);
-    const sent = call.send(soap, { cancellation: new Cancellation(), record: {}, lease });
+    const soap = await call.prepare({ body, headers }, context, { capture });
+    const sent = call.send(soap, { cancellation: new Cancellation(), record: { capture }, lease });
     const reply = valueOf(await sent.finally(() => lease.end()));
     const { message } = reply;
     if (message.fault) {

@@ -1,16 +1,12 @@
 import type { Backend } from "../backend/backend.js";
 import { COST, type Lease, replyRoom } from "../backend/budget.js";
-import { type Cancellation, waitAtMost } from "../backend/cancellation.js";
+import type { Cancellation } from "../backend/cancellation.js";
 import type { Reply } from "../backend/envelope-sink.js";
 import { type Outcome, Refusal, andThen, failedAfterSending, notSent } from "../backend/outcome.js";
 import type { Declaration, SoapRequest } from "../backend/transport.js";
 import { DEPARTURES, type Departure } from "../codec/departures.js";
 import { HookRefusal } from "../codec/hook-refusal.js";
-import type { HookRun } from "../codec/hooks.js";
-import type { Value } from "../codec/json/value.js";
 import type { Limits } from "../codec/limits.js";
-import type { Direction } from "../codec/rules.js";
-import type { Slot } from "../codec/shapes/slot.js";
 import { type Content, type Envelope, writeEnvelope } from "../codec/soap/envelope.js";
 import { MessageReader, type ReadOptions, type Received } from "../codec/soap/message-reader.js";
 import type { WritingStyle } from "../codec/writing.js";
@@ -28,6 +24,7 @@ import type { Log } from "../telemetry/log.js";
 import type { CallLabels, Metrics } from "../telemetry/metrics.js";
 import { type RequestRecord, timeCall } from "../telemetry/request-record.js";
 import type { Scrubber } from "../telemetry/scrubber.js";
+import type { Capture } from "../telemetry/traces/capture.js";
 import { inTurns } from "../turns.js";
 import type { ReplyCache } from "./cache.js";
 import { relayedCookies } from "./cookies.js";
@@ -35,6 +32,7 @@ import { faultError, matchFor, withReplyFault } from "./faults.js";
 import { mappedHeaders, traceHeaders } from "./headers.js";
 import { asCallerSeesIt } from "./mistakes.js";
 import { type Response, answerFor, resultOf } from "./result.js";
+import { RouteHooks, type Stored } from "./route-hooks.js";
 import type { Session } from "./session.js";
 import { type SignedIn, inSession } from "./signed-in.js";
 
@@ -57,8 +55,6 @@ export interface SendOptions {
   /** Whether the value will be written back. */
   readonly isForMerge?: boolean;
 }
-
-type Stored = HookRun<RequestContext>["stored"];
 
 const endingOf = ({ message }: Reply<Received>): string => (message.fault ? "fault" : "ok");
 
@@ -106,12 +102,18 @@ export class OperationCall {
     };
   }
 
-  async prepare(content: Content, request: RequestContext, stored?: Stored): Promise<SoapRequest> {
+  async prepare(
+    content: Content,
+    request: RequestContext,
+    { capture }: RequestRecord,
+    stored?: Stored,
+  ): Promise<SoapRequest> {
     const { service, operation } = this.route;
     const { addressing } = this.dialect;
     const login = callerLoginOf(service.backend, request);
-    await this.runHooks(operation.request.root, content.body, "request", request, stored);
-    if (content.headers) await this.runHooks(operation.request.headers, content.headers, "request", request);
+    const hooks = new RouteHooks(this.route, "request", request, capture);
+    await hooks.run(operation.request.root, content.body, stored);
+    if (content.headers) await hooks.run(operation.request.headers, content.headers);
     const { soapAction, action } = operation.operation;
     const { cookie } = request.headers;
     const { envelope, awaitsSession } = await this.written(content);
@@ -136,7 +138,7 @@ export class OperationCall {
   async perform(soap: SoapRequest, request: RequestContext, options: SendOptions): Promise<Outcome<Answer>> {
     const { method, service } = this.route;
     const sent = await this.send(soap, options);
-    const ended = await andThen(sent, (reply) => this.answer(reply, request, options.baseUrl, soap.login));
+    const ended = await andThen(sent, (reply) => this.answer(reply, request, options, soap.login));
     // WS-Security turns a call away with a fault.
     const outcome = "error" in ended && ended.error instanceof Refusal ? failedAfterSending(ended.error) : ended;
     if (method !== "GET") await this.parts.cache.clearAfter(outcome, service);
@@ -156,18 +158,21 @@ export class OperationCall {
     const reserve = replyRoom(lease, COST.reply, isRead, timeout);
     const readOptions = isForMerge ? { ...this.readOptions, keepsUnwrapped: true } : this.readOptions;
     const newReader = (): MessageReader => new MessageReader(readOptions, reserve);
-    const options = { timeout, isRead, cancellation, reserve, retries: this.route.retries };
+    const { capture } = record;
+    const witnessAt = capture?.witness.bind(capture, this.labels.operation);
+    const options = { timeout, isRead, cancellation, reserve, retries: this.route.retries, witnessAt };
     const { backend, signedIn } = this.parts;
     const call = (request: SoapRequest, to: Backend): Promise<Outcome<Reply<Received>>> =>
       to.call(request, this.declaration, newReader, options);
     const sent = signedIn
-      ? inSession(signedIn, this.route, cancellation, async (session, to) =>
+      ? inSession(signedIn, this.route, { cancellation, capture }, async (session, to) =>
           call(await this.withSession(soap, session), to),
         )
       : call(soap, backend);
     const outcome = this.judged(await sent);
     stopTimer(outcome);
-    if ("value" in outcome) for (const departure of outcome.value.message.departures) this.noteDeparture(departure);
+    if ("value" in outcome)
+      for (const departure of outcome.value.message.departures) this.noteDeparture(departure, capture);
     return signedIn && this.route.cache && !isForMerge ? andThen(outcome, (reply) => this.shareable(reply)) : outcome;
   }
 
@@ -181,30 +186,31 @@ export class OperationCall {
   async answer(
     { message, headers }: Reply<Received>,
     request: RequestContext,
-    baseUrl = "",
+    { baseUrl = "", record: { capture } }: Pick<SendOptions, "baseUrl" | "record">,
     login = callerLoginOf(this.route.service.backend, request),
   ): Promise<Answer> {
     const { route } = this;
     const brought = secretsOfLogin(route.service.backend, login);
     const scrubber = brought.length > 0 ? this.parts.scrubber.with(brought) : this.parts.scrubber;
     const cookies = relayedCookies(route.service, headers, baseUrl);
+    const hooks = new RouteHooks(route, "response", request, capture);
     const { fault } = message;
     if (fault) {
       const rule = matchFor(message, route.faults);
+      capture?.note(rule ? `Fault rule: ${rule.written}` : "No fault rule matches this fault");
       if (rule && rule.status < 300) return { status: rule.status, headers: cookies };
-      if (fault.declared) await this.runHooks(fault.declared.slot, fault.declared.value, "response", request);
+      if (fault.declared) await hooks.run(fault.declared.slot, fault.declared.value);
       throw faultError(fault, rule, cookies, route.service.backend, scrubber);
     }
     try {
       const { response } = route.operation;
-      if (response) await this.runHooks(response.root, message.body, "response", request);
-      if (response && this.readOptions.headerKeys)
-        await this.runHooks(response.headers, message.headers, "response", request);
+      if (response) await hooks.run(response.root, message.body);
+      if (response && this.readOptions.headerKeys) await hooks.run(response.headers, message.headers);
       const parts = { body: message.body, headers: message.headers };
       if (route.service.secrets.length + brought.length > 0 || this.parts.signedIn)
         await inTurns(scrubber.inData(parts));
       const whole = { body: parts.body, headers: parts.headers, attachments: message.attachments };
-      if (whole.attachments) this.noteAttachments(whole, whole.attachments.length);
+      if (whole.attachments) this.noteAttachments(whole, whole.attachments.length, capture);
       return await answerFor(route, whole, request, cookies);
     } catch (error) {
       if (route.method === "GET" || !(error instanceof RinseError) || error instanceof HookRefusal) throw error;
@@ -226,42 +232,17 @@ export class OperationCall {
     }
   }
 
-  private noteAttachments(response: Response, count: number): void {
+  private noteAttachments(response: Response, count: number, capture?: Capture): void {
     const { attached } = resultOf(this.route, response);
     const place = this.route.key;
-    if (attached > 0) this.noteDeparture({ kind: "unreferenced-attachment", place, count: attached });
-    if (attached < count) this.noteDeparture({ kind: "dropped-attachment", place, count: count - attached });
+    if (attached > 0) this.noteDeparture({ kind: "unreferenced-attachment", place, count: attached }, capture);
+    if (attached < count) this.noteDeparture({ kind: "dropped-attachment", place, count: count - attached }, capture);
   }
 
-  private noteDeparture({ kind, place, sample, count }: Departure): void {
+  private noteDeparture({ kind, place, sample, count }: Departure, capture?: Capture): void {
+    capture?.note(`At ${place}: ${DEPARTURES[kind]}`, count);
     this.parts.metrics?.departure(this.labels, kind, count);
     this.parts.log.warnOnce({ mapping: this.route.service.name, element: place }, DEPARTURES[kind], { sample });
-  }
-
-  private async runHooks(
-    slot: Slot,
-    value: Value,
-    direction: Direction,
-    context: RequestContext,
-    stored?: Stored,
-  ): Promise<void> {
-    const { service, operation, timeout } = this.route;
-    if (!service.hooks.touch(slot)) return;
-    const applied = service.hooks.apply(slot, value, {
-      direction,
-      context,
-      encoded: operation.request.encoded,
-      stored,
-    });
-    if (!service.hooks.hasFunctions) return applied;
-    if (
-      await waitAtMost(
-        timeout,
-        applied.then(() => true),
-      )
-    )
-      return;
-    throw new RinseError("internal", "A hook failed.", { internal: `the hooks did not end within ${timeout} ms` });
   }
 
   /** A job must use the session of the time that it runs, so what `$login` fills waits for that. */

@@ -7,6 +7,7 @@ import type { SignIn } from "../backend/sign-in.js";
 import type { Received } from "../codec/soap/message-reader.js";
 import { RinseError } from "../errors.js";
 import type { Login, Route } from "../mapping/plan.js";
+import type { Capture } from "../telemetry/traces/capture.js";
 import { meets } from "./conditions.js";
 import type { Session } from "./session.js";
 
@@ -14,36 +15,37 @@ type Ended = Outcome<Reply<Received>>;
 
 export interface SignedIn {
   readonly login: Login;
-  readonly signIn: SignIn<Session>;
+  readonly signIn: SignIn<Session, Capture>;
   /** Runs a call on the back end that the session is for. */
   readonly reach: (session: Session, call: (backend: Backend) => Promise<Ended>) => Promise<Ended>;
+}
+
+/** The request that waits for a session. If it begins a login, that is part of its trace. */
+interface Waiter {
+  readonly cancellation: Cancellation;
+  readonly capture?: Capture;
 }
 
 /** Rejects only before it has sent anything. */
 type Attempt = (session: Session, backend: Backend) => Promise<Ended>;
 
 /** Makes a call in the current session. The route's time-out covers signing in, the call and its repeat. */
-export function inSession(
-  signedIn: SignedIn,
-  route: Route,
-  cancellation: Cancellation,
-  attempt: Attempt,
-): Promise<Ended> {
+export function inSession(signedIn: SignedIn, route: Route, waiter: Waiter, attempt: Attempt): Promise<Ended> {
   const unsent = (error: unknown): Ended => (route.method === "GET" ? notSent(error) : explained(notSent(error)));
-  const calling = (): Promise<Ended> => withOneRepeat(signedIn, route, cancellation, attempt);
-  return withDeadline(route.timeout, calling, cancellation).catch(unsent);
+  const calling = (): Promise<Ended> => withOneRepeat(signedIn, route, waiter, attempt);
+  return withDeadline(route.timeout, calling, waiter.cancellation).catch(unsent);
 }
 
 /** A call that is refused as expired was not carried out, so it goes once more. */
 async function withOneRepeat(
   signedIn: SignedIn,
   { operation }: Route,
-  cancellation: Cancellation,
+  waiter: Waiter,
   attempt: Attempt,
 ): Promise<Ended> {
   const { login, signIn, reach } = signedIn;
   for (let tries = 0; tries < 2; tries++) {
-    const session = await usableSession(signedIn, cancellation);
+    const session = await usableSession(signedIn, waiter);
     const outcome = await reach(session, (backend) => attempt(session, backend));
     if ("error" in outcome) {
       // No rule can name an HTTP 401, and without a `ttl` such a session would be used for ever.
@@ -53,6 +55,7 @@ async function withOneRepeat(
     const { message, headers } = outcome.value;
     if (!login.expiredFor(operation).some((condition) => meets(message, condition)))
       return answered({ message, headers: session.cookies.takeFrom(headers) });
+    waiter.capture?.note("The service said that the session has expired (backend.login.expired)");
     signIn.discard(session);
   }
   const error = credentialsRefused("the service took a new session for expired; check backend.login");
@@ -63,9 +66,9 @@ async function withOneRepeat(
 const isGatewayRefused = (error: unknown): boolean => error instanceof Refusal && error.details.status === undefined;
 
 /** A reload may have begun to use a part of the login's result that the kept session lacks. */
-async function usableSession({ login, signIn }: SignedIn, cancellation: Cancellation): Promise<Session> {
+async function usableSession({ login, signIn }: SignedIn, { cancellation, capture }: Waiter): Promise<Session> {
   for (let tries = 0; tries < 2; tries++) {
-    const session = await signIn.current(cancellation);
+    const session = await signIn.current(cancellation, capture);
     if (!session.useFor(login.used)) return session;
     signIn.discard(session);
   }

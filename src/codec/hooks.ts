@@ -37,6 +37,8 @@ export interface HookRun<Context> {
   readonly encoded: boolean;
   /** For a merge: what the service holds for an object. `omit` then keeps that, where leaving it out would erase it. */
   readonly stored?: (object: ValueObject) => ValueObject | undefined;
+  /** Is told of each rule that has an effect. */
+  readonly onApplied?: (rule: string) => void;
 }
 
 const VALUES_PER_TURN = 2000;
@@ -144,6 +146,8 @@ export class Hooks<Context extends object> {
     const subject = await subjectAt(stage, value);
     for (const { when, action } of rules) {
       if (!when.every((test) => holds(test, shape, subject, context))) continue;
+      const effect = hookRun.onApplied && effectOf(action, shape, subject);
+      if (effect) hookRun.onApplied(`${shape.type.name?.local ?? "(anonymous)"}.${stage}, ${effect}`);
       if (action.kind === "run")
         await run(action, subject, { ...context, direction, stage, type: shape.type.name?.local, fail });
       else if (isObject(subject)) change(action, shape, subject, hookRun);
@@ -182,6 +186,16 @@ function subjectAt(stage: Stage, value: Value): Value | Promise<Value> {
 
 function memberOf(shape: Shape, origin: string): Member | undefined {
   return shape instanceof ObjectShape ? shape.members.find((member) => member.origin === origin) : undefined;
+}
+
+function effectOf<Context>(action: Action<Context>, shape: Shape, subject: Value): string | undefined {
+  if (action.kind === "run") return `run ${action.name}`;
+  const origins = action.kind === "omit" ? action.origins : action.values.map(({ origin }) => origin);
+  const members = origins.flatMap((origin) => memberOf(shape, origin) ?? []);
+  const changed = members.filter(
+    (each) => action.kind !== "default" || (isObject(subject) && isLacking(each, subject)),
+  );
+  return changed.length > 0 ? `${action.kind} ${changed.map(({ key }) => key).join(", ")}` : undefined;
 }
 
 function holds<Context>(

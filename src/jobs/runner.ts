@@ -4,11 +4,15 @@ import type { OperationCall } from "../call/operation-call.js";
 import type { Envelope } from "../codec/soap/envelope.js";
 import type { Answer } from "../formats/answer.js";
 import { problemOf } from "../formats/problem.js";
+import type { Route } from "../mapping/plan.js";
 import { pack, packInTurns, unpack } from "../state/records.js";
 import type { Store } from "../state/store.js";
 import { type Log, levelOf } from "../telemetry/log.js";
 import { Redaction, redactedError } from "../telemetry/redaction.js";
+import type { RequestRecord } from "../telemetry/request-record.js";
 import type { Scrubber } from "../telemetry/scrubber.js";
+import type { Ended, Tracer } from "../telemetry/traces/tracer.js";
+import { inTurns } from "../turns.js";
 import { JOB_LIFETIME, type Job, type JobRecord, jobKey } from "./job.js";
 
 /** Brings a job to its end: a record for its caller, and a line in the log. */
@@ -20,6 +24,7 @@ export class JobRunner {
     private readonly scrubber: Scrubber,
     /** The names of `log.redact`. */
     readonly redact: readonly string[],
+    private readonly tracer?: Tracer,
   ) {}
 
   async run(job: Job, record: JobRecord, call: OperationCall): Promise<void> {
@@ -31,11 +36,15 @@ export class JobRunner {
 
   private async runWithin(lease: Lease, job: Job, record: JobRecord, call: OperationCall): Promise<void> {
     const { id, soap, request } = job;
-    const outcome = await call.perform(soap, request, { cancellation: new Cancellation(), record: {}, lease });
+    const [started, capture] = [performance.now(), this.tracer?.capture()];
+    capture?.note(`This is the job of the request ${request.requestId}`);
+    const outcome = await call.perform(soap, request, { cancellation: new Cancellation(), record: { capture }, lease });
     const error = "error" in outcome ? outcome.error : undefined;
     const answer = "error" in outcome ? problemOf(error, request.requestId, this.scrubber) : outcome.value;
     await this.store.settle(jobKey(id), await packInTurns(ended(record, answer)), JOB_LIFETIME);
     this.logEnd(job, answer, error);
+    const traced = { context: request, capture, answer, error };
+    if (this.tracer) await inTurns(this.tracer.keep(asEnded(job, call.route, traced, answer, started)));
   }
 
   /** Fails a job without running it, unless it has ended meanwhile: a real outcome is never overwritten. */
@@ -55,6 +64,18 @@ export class JobRunner {
     const cause = status >= 500 && redactedError(error, this.scrubber, [...hidden, ...redaction.found]);
     this.log[levelOf(status)]({ requestId, status, route, operation, ...cause }, "A job has ended");
   }
+}
+
+function asEnded(
+  { id, request, hidden }: Job,
+  route: Route,
+  record: RequestRecord,
+  { status }: Answer,
+  started: number,
+): Ended {
+  const { method, pattern } = route;
+  const asked = { id, method, path: pattern.text, query: "", template: pattern.text, route, headers: {}, hidden };
+  return { record, status, responseHeaders: {}, caller: request.user?.name, ms: performance.now() - started, ...asked };
 }
 
 function bytesIn({ body, packed, attachments = [] }: Envelope): number {

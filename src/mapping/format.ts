@@ -133,6 +133,7 @@ export interface WrittenExample {
     body?: unknown;
   };
   response?: { status?: number; body?: unknown };
+  recording?: string;
 }
 
 export type WrittenAccess = "public" | { roles?: string[]; networks?: string[]; internal?: boolean };

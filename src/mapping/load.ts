@@ -11,13 +11,13 @@ import { MAPPING_FILE, mappingFilesOf, pathOf } from "./files/mapping-files.js";
 import { ConfigurationError, type Problem, inReadingOrder, isError } from "./files/problems.js";
 import { checkAgainstSchema } from "./files/schema-check.js";
 import type { Setting } from "./files/setting.js";
-import { SourceFile } from "./files/source-file.js";
+import { SourceFile, type SourceOptions } from "./files/source-file.js";
 import type { WrittenMapping } from "./format.js";
 import type { Plan, Route } from "./plan.js";
 import { checkEmbeds } from "./routes/embeds.js";
 import { resolveLinks } from "./routes/links.js";
 import { parseRequestLine } from "./routes/pattern.js";
-import { secretsOf } from "./secrets.js";
+import { isCredentialName, secretsOf } from "./secrets.js";
 import { type ReadService, readService } from "./service.js";
 
 export interface PlanOptions {
@@ -36,13 +36,40 @@ export interface PlanOptions {
   readonly onSecrets?: (secrets: readonly string[]) => void;
   /** Gives the URL of a service to call in place of each real one, whose own settings are then not read. */
   readonly standIn?: (contract: Contract) => Promise<string>;
+  /** Sends every caller to a route's successor. */
+  readonly successors?: "all";
+  /** Leaves out what would lead a request anywhere but to its service's own address. */
+  readonly isDryRun?: boolean;
 }
 
-/** What only concerns real services, and may need variables that are not set where a stand-in is used. */
-const REAL_SERVICES = /^\/backend\/(url|auth|tls|proxy|headers|login\/(url|serviceUrl))$|^\/routes\/[^/]+\/successor$/;
+// By pointer. What only concerns real services may need variables that are not set where a stand-in is used.
+const REAL_SERVICES = /^\/backend\/(url|auth|tls|proxy|headers|login\/(url|serviceUrl))$/;
+const SUCCESSORS = /^\/routes\/[^/]+\/successor$/;
+const LOGINS_ADDRESS = /^\/backend\/login\/serviceUrl$/;
 
 /** These go to a stand-in too, which does not look at their values. */
-const ACCOUNTS = /^\/backend\/(input|login\/(input|soapHeaders))\//;
+function isAccount(pointer: string): boolean {
+  const member = /^\/(?:routes\/[^/]+\/(?:input|soapHeaders)|types\/.+?\/(?:set|default))\/(.+)/.exec(pointer)?.[1];
+  return member
+    ? isCredentialName(member.replaceAll("/", "."))
+    : /^\/backend\/(login\/)?(input|soapHeaders)\//.test(pointer);
+}
+
+function sourceOptionsFor({ standIn, successors, isDryRun }: PlanOptions): SourceOptions {
+  const skipped = [
+    ...(standIn ? [REAL_SERVICES] : []),
+    ...((standIn && !successors) || isDryRun ? [SUCCESSORS] : []),
+    ...(isDryRun ? [LOGINS_ADDRESS] : []),
+  ];
+  return { skips: (pointer) => skipped.some((each) => each.test(pointer)), excuses: standIn && isAccount };
+}
+
+function moveAllCallers({ routes = {} }: WrittenMapping): void {
+  for (const route of Object.values(routes)) {
+    if (typeof route === "object" && route.successor)
+      route.successor = { ...route.successor, shadow: undefined, percent: 100 };
+  }
+}
 
 /** Loads what the settings name: a mappings folder, one mapping file, or a contract. Throws with every mistake that it finds. */
 export async function loadPlan(config: Config, options: PlanOptions): Promise<Plan> {
@@ -79,6 +106,7 @@ class PlanLoader {
       if (!mapping || !contract) continue;
       const url = await this.options.standIn?.(contract);
       if (url) mapping.value.backend = { ...mapping.value.backend, url };
+      if (this.options.successors) moveAllCallers(mapping.value);
       const login = mapping.get("backend")?.get("login");
       const loginContract = await this.contractOf(mapping, login?.get("wsdl"));
       if (login?.get("wsdl") && !loginContract) continue;
@@ -109,11 +137,7 @@ class PlanLoader {
     this.dependsOn(pathOf(target));
     return mappingFilesOf(target, this.problems).map((path) => {
       this.dependsOn(path);
-      return new SourceFile(
-        path,
-        this.problems,
-        this.options.standIn && { skips: REAL_SERVICES, excuses: ACCOUNTS },
-      ).read();
+      return new SourceFile(path, this.problems, sourceOptionsFor(this.options)).read();
     });
   }
 

@@ -143,6 +143,8 @@ export function scalarOf({ value, origin }: Setting<unknown>, field: Field | und
   const text = typeof value === "string" ? expand(written, takesSources).text : written;
   const isOpen = field && (field.slot.type.kind === "any" || isData(field.slot.type));
   const isTyped = field && !field.repeated && takesText(field.slot) && !isOpen;
+  // Only a stand-in gets a value whose variable is not set, and any of the right type will do for it.
+  if (isTyped && origin?.isUnset) return valueOfText(field.slot, "0");
   // An example may be wrong on purpose, so only its strings are left as they are.
   if (isTyped && (takesSources || (typeof value !== "string" && typeof valueOfText(field.slot, "0") === "string")))
     return valueOfText(field.slot, text);

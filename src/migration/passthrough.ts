@@ -57,7 +57,13 @@ export function passthroughEndpoints({ services, routes }: Plan, parts: RelayPar
     if (!soap) return [];
     const common = { pattern: soap.pattern, listeners: listenersFor(access), access };
     return [
-      { ...common, method: "POST", rateLimit, handle: (request) => relay(request, service, soap, reads, parts) },
+      {
+        ...common,
+        method: "POST",
+        rateLimit,
+        isTraced: true,
+        handle: (request) => relay(request, service, soap, reads, parts),
+      },
       { ...common, method: "GET", handle: (request) => contractFor(request, service, soap) },
     ];
   });
@@ -99,7 +105,9 @@ async function relay(
   const labels = { method: "POST", route: soap.pattern.text, operation: operation.name };
   const stopTimer = timeCall(labels, request.record, metrics, endingOfRelayed);
   const reserve = replyRoom(request.lease, COST.relayed, false, timeout);
-  const options = { timeout, isRead: false, cancellation: new Cancellation(), reserve };
+  const { capture } = request.record;
+  const witnessAt = capture?.witness.bind(capture, operation.name);
+  const options = { timeout, isRead: false, cancellation: new Cancellation(), reserve, witnessAt };
   const outcome = await backends.of(service).relay({ body, headers }, options);
   stopTimer(outcome);
   if (!reads.has(operation)) await cache.clearAfter(outcome, service);

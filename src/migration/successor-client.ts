@@ -6,6 +6,7 @@ import { MeteredSink } from "../backend/metered-sink.js";
 import { type Outcome, andThen, valueOf } from "../backend/outcome.js";
 import { pickedHeaders } from "../backend/relay.js";
 import { headerOf } from "../backend/transport.js";
+import { witnessed } from "../backend/witness.js";
 import { mappedHeaders, traceHeaders } from "../call/headers.js";
 import { parseJson } from "../codec/json/parse.js";
 import { type Value, type ValueObject, isObject } from "../codec/json/value.js";
@@ -79,7 +80,10 @@ export class SuccessorClient {
     const reserve = replyRoom(incoming.lease, COST.relayed, method === "GET", route.timeout);
     const sink = new MeteredSink(new BufferSink(limit), reserve, limit);
     const http = cached(this.clients, origin, () => httpClientFor({}, origin));
-    return withDeadline(route.timeout, (within) => http.send(request, sink, within), cancellation).then((outcome) =>
+    const witness = incoming.record.capture?.witness("(the successor)", origin + path.replace(/\?.*/s, ""));
+    const watched = witness?.watch({ headers }, sink) ?? sink;
+    const sending = withDeadline(route.timeout, (within) => http.send(request, watched, within), cancellation);
+    return witnessed(witness, sending).then((outcome) =>
       andThen(outcome, (reply) => scrubbedReply(reply, this.scrubber)),
     );
   }

@@ -85,8 +85,8 @@ export class RouteHandlers {
     const { record } = incoming;
     Object.assign(record, { context, body });
     // Binding and hooks change the body in place, so what is needed of it as it came is taken first.
-    if (body !== undefined && log.bodies)
-      record.logged = await inTurns(loggedBody(body, bodyName(route.inputs), log.redact));
+    if (body !== undefined && (log.bodies || record.capture))
+      record.logged = await inTurns(loggedBody(body, bodyName(route.inputs), log.redact, record.capture?.bodyLength));
     const hasKey = context.headers["idempotency-key"] !== undefined;
     const sent = body !== undefined && hasKey ? await inTurns(canonicalJson(body)) : undefined;
     const meter = meterFor(body === undefined ? 0 : (await incoming.body()).length, limits.requestBytes);

@@ -17,6 +17,8 @@ export interface Endpoint {
   readonly rateLimit?: RateLimit;
   /** A health check, which machines call all the time. */
   readonly isProbe?: boolean;
+  /** It can lead to a service, so a trace of it is worth keeping. */
+  readonly isTraced?: boolean;
   readonly handle: (request: HttpRequest, captures: readonly string[]) => Answer | Promise<Answer>;
 }
 

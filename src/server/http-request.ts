@@ -72,7 +72,8 @@ export class KoaRequest implements HttpRequest {
   /** Lets go of all but the answer's bytes, which a slow caller may leave here for a long time. */
   finish(): void {
     const { ctx, lease, record, settings } = this;
-    this.bytes = this.cancellations = record.body = record.logged = record.result = record.error = undefined;
+    this.bytes = this.cancellations = record.body = record.logged = record.answer = record.error = undefined;
+    record.capture = undefined;
     const length = ctx.length ?? 0;
     if (length < MAY_STALL_BYTES || ctx.res.destroyed) return lease.end();
     lease.send(length);

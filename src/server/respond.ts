@@ -29,7 +29,7 @@ export async function respond(request: HttpRequest, answer: Answer): Promise<voi
     ctx.res.statusCode = status;
     return;
   }
-  if (status < 400) record.result = answer.value;
+  record.answer = answer;
   const body = await representationOf(answer, request);
   const isLarge = body !== undefined && !isVerbatim && isWorthCompressing(body.type, body.content);
   const encoding = isLarge ? encodingFor(ctx.req.headers) : undefined;

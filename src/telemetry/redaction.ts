@@ -28,7 +28,7 @@ export class Redaction {
   }
 
   /** Takes note of the secrets in a request's path, query and headers. */
-  search({ path, query, headers }: RequestContext): void {
+  search({ path, query, headers }: Pick<RequestContext, "path" | "query" | "headers">): void {
     for (const part of [path, query, headers]) atOnce(this.note(part as ValueObject));
   }
 
@@ -54,10 +54,15 @@ export class Redaction {
     this.found.add(this.found.size < MOST_SECRETS && this.characters <= MOST_CHARACTERS ? secret : AND_MORE);
   }
 
-  /** A copy without the secrets. It ends after more values than the log has characters for. */
-  excerpt(value: Value, name = "", room = { values: MAX_LOGGED }): Value {
+  /** A copy without the secrets, which ends where the room does. By default that is beyond what the log shows. */
+  excerpt(value: Value, name = "", room = { values: MAX_LOGGED, characters: Infinity }): Value {
     room.values--;
     if (name !== "" && this.hides(name)) return HIDDEN;
+    if (typeof value === "string") {
+      const start = value.slice(0, room.characters);
+      if ((room.characters -= start.length) <= 0) room.values = 0;
+      return start;
+    }
     if (Array.isArray(value)) {
       const items: Value[] = [];
       while (items.length < value.length && room.values > 0)
@@ -75,19 +80,28 @@ export class Redaction {
   }
 }
 
-/** What `log.bodies` needs of a body as the caller sent it. */
+/** What `log.bodies` and a trace need of a body as the caller sent it. */
 export interface LoggedBody {
   readonly excerpt: Value;
   readonly secrets: ReadonlySet<string>;
 }
 
-export function* loggedBody(body: Value, name: string | undefined, names: readonly string[]): Work<LoggedBody> {
+export function* loggedBody(
+  body: Value,
+  name: string | undefined,
+  names: readonly string[],
+  length = 0,
+): Work<LoggedBody> {
   const redaction = new Redaction(names);
   yield* redaction.note(body, name);
-  return { excerpt: redaction.excerpt(body, name), secrets: redaction.found };
+  const room = { values: Math.max(length, MAX_LOGGED), characters: Infinity };
+  return { excerpt: redaction.excerpt(body, name, room), secrets: redaction.found };
 }
+
+/** Whether a `Redaction` found more secrets than it keeps. */
+export const areTooMany = (secrets: readonly string[]): boolean => secrets.includes(AND_MORE);
 
 /** An error's fields for the log, without a caller's secrets. When not all of those are known, no text is shown. */
 export function redactedError(error: unknown, scrubber: Scrubber, secrets: readonly string[]): object {
-  return secrets.includes(AND_MORE) ? { error: HIDDEN } : scrubber.with(secrets).value(errorFields(error));
+  return areTooMany(secrets) ? { error: HIDDEN } : scrubber.with(secrets).value(errorFields(error));
 }

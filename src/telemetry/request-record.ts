@@ -4,8 +4,9 @@ import { RinseError } from "../errors.js";
 import type { RequestContext } from "../mapping/sources.js";
 import type { CallLabels, Metrics } from "./metrics.js";
 import type { LoggedBody } from "./redaction.js";
+import type { Capture } from "./traces/capture.js";
 
-/** What the log says of a request, gathered on its way. Nothing is decided by it. */
+/** What the log and a trace say of a request, gathered on its way. Nothing is decided by it. */
 export interface RequestRecord {
   backendMs?: number;
   error?: unknown;
@@ -15,7 +16,10 @@ export interface RequestRecord {
   /** Binding and hooks change it, so with `log.bodies` there is also `logged`. */
   body?: Value;
   logged?: LoggedBody;
-  result?: Value;
+  /** A problem too. */
+  answer?: { readonly value?: Value; readonly bytes?: Buffer; readonly type?: string };
+  /** Set when the request is traced. */
+  capture?: Capture;
 }
 
 /** Starts to time a call to a service. The function that it gives takes the outcome, for the log and the metrics. */

@@ -70,7 +70,7 @@ async function answerCall(
     // Only the mapping knows which strings must hold documents.
     const parsing = routes.map(({ service }) => service.shapes).find(({ options }) => options.documents);
     const sampled = judging[0]?.operation ?? new OperationShapes(operation, parsing ?? shapes);
-    const reply = replyTo(outline, sampled, failures);
+    const reply = sampleReply(outline, sampled, failures);
     ctx.body = reply ?? "";
     ctx.status = reply ? 200 : 202;
   } catch (error) {
@@ -96,8 +96,8 @@ function operationFor(outline: Outline, { ports }: Contract): Operation {
   throw new RinseError("not-found", `no operation of the contract takes <${outline.elements[0]?.local ?? ""}>`);
 }
 
-function replyTo(
-  { version, addressing, messageId }: Outline,
+export function sampleReply(
+  { version, addressing, messageId }: Pick<Outline, "version" | "addressing" | "messageId">,
   shapes: OperationShapes,
   failures: Route["faults"],
 ): string | undefined {

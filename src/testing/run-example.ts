@@ -1,28 +1,26 @@
 import { AssertionError } from "node:assert";
-import { request } from "undici";
 import { effectOn } from "../codec/hook-effects.js";
 import { sameValue } from "../codec/json/equal.js";
-import { parseJson } from "../codec/json/parse.js";
 import { prettyJson, stringifyJson } from "../codec/json/stringify.js";
 import { type Value, fromPointer, isObject, mapValues, own, valueAt } from "../codec/json/value.js";
-import { DEFAULT_LIMITS } from "../codec/limits.js";
 import type { Field } from "../codec/paths.js";
 import { ObjectShape } from "../codec/shapes/object.js";
 import { mistakesInField } from "../codec/texts.js";
 import { Validator } from "../codec/validator.js";
+import type { Config } from "../mapping/config.js";
 import type { Route } from "../mapping/plan.js";
 import type { Example } from "../mapping/routes/examples.js";
 import { fillPattern } from "../mapping/routes/pattern.js";
-import type { Scrubber } from "../telemetry/scrubber.js";
+import { Scrubber } from "../telemetry/scrubber.js";
+import type { RestAnswer, RestRequest } from "./local-gateway.js";
 import { projection } from "./subset.js";
 
-interface Outcome {
-  readonly status: number;
-  /** Bytes that are not JSON are here as Base64. */
-  readonly body?: Value;
+/** For a failure's message. */
+export function scrubberFor(config: Config, { service }: Route, example: Example): Scrubber {
+  return new Scrubber([...config.secrets, ...service.secrets, ...example.secrets]);
 }
 
-export async function sendExample(url: string, { method, pattern, inputs }: Route, example: Example): Promise<Outcome> {
+export function requestOf({ method, pattern, inputs }: Route, example: Example): RestRequest {
   const path = fillPattern(
     pattern,
     pattern.placeholders.map((name) => example.path[name] ?? ""),
@@ -32,19 +30,7 @@ export async function sendExample(url: string, { method, pattern, inputs }: Rout
   if (example.body !== undefined && !headers.has("content-type"))
     headers.set("content-type", inputs.rawBody ?? "application/json");
   const body = payloadOf(example, headers.get("content-type") ?? "", inputs.rawBody !== undefined);
-  const response = await request(url + path + (query && `?${query}`), {
-    method,
-    headers: Object.fromEntries(headers),
-    body,
-    reset: true,
-  });
-  const bytes = Buffer.from(await response.body.arrayBuffer());
-  if (bytes.length === 0) return { status: response.statusCode };
-  const isJson = String(response.headers["content-type"]).includes("json");
-  return {
-    status: response.statusCode,
-    body: isJson ? parseJson(bytes.toString(), 5 * DEFAULT_LIMITS.depth) : bytes.toString("base64"),
-  };
+  return { method, target: path + (query && `?${query}`), headers: Object.fromEntries(headers), body };
 }
 
 /** A text that is not sent as JSON goes as it is, or for a binary body as the bytes of its Base64. */
@@ -62,19 +48,21 @@ function fail(scrubber: Scrubber, message: string, ...values: [actual?: Value, e
   throw new AssertionError({ message: full, actual: got, expected: wanted, operator: "is" });
 }
 
-export function checkStatus({ status, body }: Outcome, example: Example, scrubber: Scrubber): void {
+export function checkStatus({ status, body }: RestAnswer, example: Example, scrubber: Scrubber): void {
   const detail = isObject(body) && typeof body.detail === "string" ? ` (${body.detail})` : "";
   if (status !== example.status) fail(scrubber, `the status differs${detail}`, status, example.status);
 }
 
-export function checkBody({ body }: Outcome, { expected }: Example, scrubber: Scrubber): void {
+export function checkValues(answer: RestAnswer, example: Example, scrubber: Scrubber): void {
+  checkStatus(answer, example, scrubber);
+  const [{ body }, { expected }] = [answer, example];
   if (expected === undefined) return;
   const seen = projection(body, expected);
   if (!sameValue(seen, expected)) fail(scrubber, "the body differs", seen, expected);
 }
 
 /** A mock's values mean nothing, so the example is held against the contract: could the route ever answer this? */
-export function checkShape(route: Route, { body }: Outcome, { expected }: Example, scrubber: Scrubber): void {
+export function checkShape(route: Route, { body }: RestAnswer, { expected }: Example, scrubber: Scrubber): void {
   const { result, operation } = route;
   if (expected === undefined) return;
   if (!result) return fail(scrubber, "the route gives no body", undefined, expected);

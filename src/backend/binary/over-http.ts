@@ -16,9 +16,10 @@ export function* toBinaryOutgoing(
   settings: BackendSettings,
   bytes: ReadonlySet<string>,
 ): Work<Outgoing> {
-  const body = yield* binaryMessage(yield* attemptText(request, settings), { bytes, inPieces: true });
+  const text = yield* attemptText(request, settings);
+  const body = yield* binaryMessage(text, { bytes, inPieces: true });
   const own = { "accept-encoding": "gzip, deflate", ...request.trace, ...request.headers };
-  return { body, headers: { ...own, "content-type": BINARY_TYPE }, login: request.login };
+  return { body, headers: { ...own, "content-type": BINARY_TYPE }, login: request.login, text };
 }
 
 /** Gives another sink the text of a binary reply. Any other reply, such as a proxy's page, passes as it is. */

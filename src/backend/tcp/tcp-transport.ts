@@ -42,13 +42,14 @@ export class TcpTransport implements Transport {
 
   async send<T>(
     request: SoapRequest,
-    sink: ReplySink<T>,
+    reader: ReplySink<T>,
     cancellation: Cancellation,
     declaration?: Declaration,
   ): Promise<Outcome<T>> {
     const { doubles, bytes } = declaration ? typedNamesOf(declaration) : UNTYPED;
     const { isStreamed } = this.settings;
     const text = await inTurns(unlessCancelled(attemptText(request, this.settings), cancellation));
+    const sink = request.witness?.watch({ headers: {}, body: text }, reader) ?? reader;
     const writing = binaryMessage(text, { bytes, inSession: !isStreamed, inPieces: isStreamed });
     const message = await inTurns(unlessCancelled(writing, cancellation));
     const messageId = new AddressingScan()

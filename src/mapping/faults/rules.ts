@@ -14,6 +14,8 @@ import { type Condition, type Fit, checkFits, readCondition, subjectOf, testsRep
 /** A fault rule, resolved against one operation. */
 export interface FaultRule extends Condition {
   readonly status: number;
+  /** The rule on one line, for a trace. */
+  readonly written?: string;
   /** A constant, or where the result or the detail has the text. */
   readonly text?: string | ItemPath;
 }
@@ -57,7 +59,7 @@ function readRule(setting: Setting<WrittenFaultRule>, operation: OperationShapes
   const source = testsReply(setting.value) ? "result" : "fault";
   const text = written && readText(written, source, subjectOf(setting.value, operation, port));
   return {
-    value: { ...condition, status: setting.value.status, text: text?.value },
+    value: { ...condition, status: setting.value.status, text: text?.value, written: JSON.stringify(setting.value) },
     misfits: [...misfits, ...(text?.misfits ?? [])],
   };
 }

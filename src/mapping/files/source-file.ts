@@ -16,15 +16,17 @@ export interface Origin {
   /** A scalar's text, before variables are replaced and before YAML makes `007` the number 7. */
   readonly written?: string;
   readonly isSubstituted?: boolean;
+  /** It has a variable that is not set. */
+  readonly isUnset?: boolean;
 }
 
 export interface SourceOptions {
   /** What its relative paths start from. By default its own folder. */
   readonly folder?: string;
   /** The pointers of keys to pass over. */
-  readonly skips?: RegExp;
+  readonly skips?: (pointer: string) => boolean;
   /** The pointers of values whose variables need not be set. One that is not gives an empty text. */
-  readonly excuses?: RegExp;
+  readonly excuses?: (pointer: string) => boolean;
 }
 
 const MAX_VALUES = 500_000;
@@ -138,9 +140,10 @@ export class SourceFile {
       keyOffset,
       valueOffset,
       isSubstituted: values.length > 0,
+      isUnset: mistakes.length > 0,
       written: typeof node.value === "string" ? node.value : node.source,
     });
-    if (!this.options.excuses?.test(pointer)) for (const mistake of mistakes) this.spoil(path, mistake);
+    if (!this.options.excuses?.(pointer)) for (const mistake of mistakes) this.spoil(path, mistake);
     if (node.type === "QUOTE_DOUBLE" && isMangledPath(text)) this.spoil(path, BACKSLASH);
     return typeof node.value === "string" ? text : node.value;
   }
@@ -159,7 +162,7 @@ export class SourceFile {
       const offset = (isNode(key) && key.range?.[0]) || 0;
       const name = isScalar(key) ? String(key.source ?? key.value) : undefined;
       if (name === undefined) this.reportAt(offset, "a key that starts with { or [ needs quotes around it", "error");
-      else if (this.options.skips?.test(toPointer([...path, name]))) continue;
+      else if (this.options.skips?.(toPointer([...path, name]))) continue;
       else put(object, name, this.convert(value, [...path, name], offset, document) as ValueObject);
     }
     return object;

@@ -19,6 +19,8 @@ export interface Example {
   readonly status: number;
   /** Must be a subset of the answer. */
   readonly expected?: Value;
+  /** The path of the file with its SOAP exchanges. Only a replay reads it, so a deployment need not have it. */
+  readonly recording?: string;
   /** They are a caller's, not the gateway's, so they are hidden only where the example is shown. */
   readonly secrets: readonly string[];
 }
@@ -47,6 +49,7 @@ export function readExamples(
       body: sent && readConstant(sent, status < 300 ? body : undefined),
       status,
       expected: expected && readConstant(expected, status < 300 ? result : undefined),
+      recording: example.value.recording && example.file.resolve(example.value.recording),
       secrets: secretsOfMembers(example),
     };
   });

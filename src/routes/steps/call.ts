@@ -20,7 +20,7 @@ function optionsFor({ record, lease, client }: IncomingRequest, cancellation: Ca
 
 export function call(operation: OperationCall): Handler {
   return async ({ incoming, context, content, stored }) => {
-    const soap = await operation.prepare(content, context, stored);
+    const soap = await operation.prepare(content, context, incoming.record, stored);
     // A write goes on when its caller leaves, so that its outcome is known to a retry.
     const cancellation = operation.route.method === "GET" ? incoming.untilCallerLeaves() : new Cancellation();
     return operation.perform(soap, context, optionsFor(incoming, cancellation));
@@ -30,7 +30,7 @@ export function call(operation: OperationCall): Handler {
 /** For `async: true`. All that can be refused has been by now; only the call is left for later. */
 export function enqueue(operation: OperationCall, jobs: Jobs): Handler {
   return async ({ incoming, context, content, stored }) => {
-    const soap = await operation.prepare(content, context, stored);
+    const soap = await operation.prepare(content, context, incoming.record, stored);
     const inputs = [content.body, content.headers ?? null];
     const outcome = await jobs.submit(operation.route, { soap, request: context }, inputs, incoming.user?.id);
     return andThen(outcome, (id) => ({
@@ -45,11 +45,11 @@ export function enqueue(operation: OperationCall, jobs: Jobs): Handler {
 /** For a merge's read: the service's own value, before any hook has hidden or changed a member. */
 export function storedValue(operation: OperationCall): Handler {
   return async ({ incoming, context, content }) => {
-    const soap = await operation.prepare(content, context);
+    const soap = await operation.prepare(content, context, incoming.record);
     const options = { ...optionsFor(incoming, incoming.untilCallerLeaves()), isForMerge: true };
     return andThen(await operation.send(soap, options), async (reply) => {
       const { fault, body, departures } = reply.message;
-      if (fault) await operation.answer(reply, context, incoming.client.baseUrl);
+      if (fault) await operation.answer(reply, context, options);
       const value = valueAt(body, operation.route.result?.keys ?? []);
       if (!isObject(value)) throw new RinseError("not-found", "The service has nothing here.");
       const unknown = departures.filter(({ kind }) => kind === "unknown-element").map(({ place }) => place);
@@ -76,14 +76,16 @@ export function cachedCall(operation: OperationCall, cache: ReplyCache, hasAuth:
     // A caller with no session yet must get one of its own.
     if (route.service.backend.relaysCookies && !context.headers.cookie)
       return andThen(await uncached(request), (answer) => withControl(answer, "private, no-cache"));
-    const soap = await operation.prepare(content, context);
+    const soap = await operation.prepare(content, context, incoming.record);
+    const { record, client } = incoming;
     const { reply, until } = await cache.through(
       route,
       soap,
       { id: incoming.user?.id, leaving: incoming.untilCallerLeaves(), lease: incoming.lease },
       (cancellation) => operation.send(soap, optionsFor(incoming, cancellation)).then(valueOf),
     );
-    const answer = await operation.answer(reply, context, incoming.client.baseUrl);
+    if (record.backendMs === undefined) record.capture?.note("The reply came from the cache");
+    const answer = await operation.answer(reply, context, { record, baseUrl: client.baseUrl });
     if (until === undefined) return answered(answer);
     const seconds = Math.max(0, Math.round((until - Date.now()) / 1000));
     return answered(

@@ -11,7 +11,7 @@ export function routeEndpoint(route: Route, handlers: RouteHandlers): Endpoint {
     negotiate(route, request);
     return handlers.serve({ route, captures }, request);
   };
-  return { method, pattern, route, listeners: listenersFor(access), access, rateLimit, handle };
+  return { method, pattern, route, listeners: listenersFor(access), access, rateLimit, isTraced: true, handle };
 }
 
 /** Before the call, so that a write is not made for an answer that the caller would not take. */

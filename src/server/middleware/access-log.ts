@@ -48,12 +48,13 @@ export function accessLog(log: Log, scrubber: Scrubber, { bodies, redact }: Conf
 }
 
 function* detailsOf(
-  { record, match }: HttpRequest,
+  { record, match, ctx }: HttpRequest,
   redaction: Redaction,
   gateway: Scrubber,
   hasBodies: boolean,
 ): Work<object> {
-  const { context, body, logged, result, error } = record;
+  const { context, body, logged, answer, error } = record;
+  const result = ctx.status < 400 ? answer?.value : undefined;
   const route = match?.endpoint.route;
   const shown = (excerpt?: Value): string | undefined =>
     excerpt === undefined ? undefined : startOf(gateway.value(excerpt));

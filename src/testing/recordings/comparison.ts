@@ -1,0 +1,145 @@
+import { hash } from "node:crypto";
+import { DEFAULT_LIMITS } from "../../codec/limits.js";
+import { HIDDEN } from "../../telemetry/scrubber.js";
+import { HIDDEN_NUMBER, HIDDEN_UUID, TIME, UUID } from "../../telemetry/traces/mask.js";
+import { escapeAttribute, escapeText } from "../../xml/escape.js";
+import { type Attribute, clark } from "../../xml/names.js";
+import { ADDRESSING, ADDRESSING_2004, SOAP11, SOAP12, WS_SECURITY } from "../../xml/namespaces.js";
+import { type XmlElement, type XmlNode, elementsOf, parseFragment } from "../../xml/tree.js";
+import { type RecordedMessage, textIn } from "./file.js";
+
+const HOUR = 3_600_000;
+const MARKS = [HIDDEN, HIDDEN_NUMBER, HIDDEN_UUID];
+
+/** What may differ between a request and its recording. */
+export interface Allowances {
+  /** How long ago it was recorded, in milliseconds. */
+  readonly age: number;
+  /** The mapping's text. An id or a time that stands in it is not made anew for each request. */
+  readonly written: string;
+  /** In lower case, the members whose variables are not set. */
+  readonly unset: ReadonlySet<string>;
+  readonly isOverTcp: boolean;
+}
+
+/**
+ * Two requests as indented XML without prefixes, which is equal when they mean the same. Where the recording hides a
+ * secret, or has an id or a time of its own moment, both have the recorded value.
+ */
+export function comparable(
+  actual: RecordedMessage,
+  recorded: RecordedMessage,
+  allowances: Allowances,
+): [string, string] {
+  const [ours, theirs] = [actual, recorded].map((each) => new Rendering(each, allowances).lines) as [Line[], Line[]];
+  const text = (lines: Line[]): string => lines.map((line) => line.map(({ text: part }) => part).join("")).join("\n");
+  // By place and not by position, so that one added element does not make every later id differ.
+  const recordedAt = new Map(theirs.flat().map((part) => [part.place, part]));
+  const aligned = ours.map((line) =>
+    line.map((part) => {
+      const other = part.place ? recordedAt.get(part.place) : undefined;
+      return other && isAllowed(part, other, allowances) ? other : part;
+    }),
+  );
+  return [text(aligned), text(theirs)];
+}
+
+/** Markup, or a value with its place. */
+interface Part {
+  readonly text: string;
+  readonly place?: string;
+  readonly name?: string;
+}
+
+type Line = Part[];
+
+function isAllowed({ text, name = "" }: Part, { text: recorded }: Part, { age, written, unset }: Allowances): boolean {
+  if (MARKS.includes(recorded) || unset.has(name.toLowerCase())) return true;
+  if (MARKS.some((mark) => recorded.includes(mark))) return hasInOrder(text, recorded.split(/\[redacted[a-z ]*\]/));
+  if (written.includes(text) || written.includes(recorded)) return false;
+  const isId = (value: string): boolean => UUID.test(value.replace(/^(urn:)?uuid:/, ""));
+  if (isId(text) && isId(recorded)) return true;
+  if (!TIME.test(text) || !TIME.test(recorded)) return false;
+  // It has moved with the clock. A time with no zone may be another machine's, and a date changes at midnight.
+  const leeway = /T.*(Z|[+-]\d\d:\d\d)$/.test(text) ? HOUR / 6 : 26 * HOUR;
+  return Math.abs(Date.parse(text) - Date.parse(recorded) - age) <= leeway;
+}
+
+function hasInOrder(text: string, [first = "", ...rest]: string[]): boolean {
+  let at = text.startsWith(first) ? first.length : -1;
+  for (const piece of rest) at = at < 0 || !text.includes(piece, at) ? -1 : text.indexOf(piece, at) + piece.length;
+  return at >= 0 && text.endsWith(rest.at(-1) ?? "");
+}
+
+class Rendering {
+  readonly lines: Line[] = [];
+
+  constructor(
+    private readonly message: RecordedMessage,
+    private readonly allowances: Allowances,
+  ) {
+    this.add(parseFragment(textIn(message), 10 * DEFAULT_LIMITS.depth), "", "", "");
+    for (const { id } of message.attachments ?? [])
+      this.lines.push([{ text: `<!-- ${this.contentOf(`cid:${id}`)} -->` }]);
+  }
+
+  private add(nodes: readonly XmlNode[], place: string, outer: string, indent: string): void {
+    const counts = new Map<string, number>();
+    for (const node of nodes.filter((each) => !this.isTheGateways(each))) {
+      const name = typeof node === "string" ? "#text" : node.local;
+      counts.set(name, (counts.get(name) ?? 0) + 1);
+      const own = `${place}/${name}[${counts.get(name)}]`;
+      if (typeof node === "string") this.lines.push([{ text: indent }, { text: escapeText(node), place: own }]);
+      else this.addElement(node, own, outer, indent);
+    }
+  }
+
+  private addElement(element: XmlElement, place: string, outer: string, indent: string): void {
+    const { local, children } = element;
+    const namespace = this.allowances.isOverTcp && element.namespace === SOAP11 ? SOAP12 : element.namespace;
+    const start: Line = [
+      { text: `${indent}<${local}${namespace === outer ? "" : ` xmlns="${escapeAttribute(namespace)}"`}` },
+      ...this.attributesOf(element, place),
+      { text: ">" },
+    ];
+    const end = { text: `</${local}>` };
+    const [only = ""] = children;
+    if (children.length <= 1 && typeof only === "string")
+      return void this.lines.push([...start, { text: escapeText(this.contentOf(only)), place, name: local }, end]);
+    this.lines.push(start);
+    this.add(children, place, namespace, `${indent}  `);
+    this.lines.push([{ text: indent }, end]);
+  }
+
+  private attributesOf({ attributes, scope }: XmlElement, place: string): Part[] {
+    const valueOf = ({ local, namespace, value }: Attribute): string => {
+      if (!namespace || !/^(type|arrayType|itemType)$/.test(local)) return this.contentOf(value);
+      const name = scope.resolve(value);
+      return name ? clark(name) : value;
+    };
+    return attributes
+      .filter(({ namespace }) => !namespace.includes("wssecurity-utility"))
+      .toSorted((a, b) => a.local.localeCompare(b.local))
+      .flatMap((attribute) => [
+        { text: ` ${attribute.local}="` },
+        { text: escapeAttribute(valueOf(attribute)), place: `${place}/@${attribute.local}`, name: attribute.local },
+        { text: '"' },
+      ]);
+  }
+
+  /** An attachment's id is new each time, so it goes by its content. */
+  private contentOf(text: string): string {
+    const found = this.message.attachments?.find(({ id }) => [id, id.replaceAll("%", "%25")].includes(text.slice(4)));
+    return found ? `an attachment with the SHA-256 ${hash("sha256", Buffer.from(found.base64, "base64"))}` : text;
+  }
+
+  /** The headers for addressing and security depend on where the service is and who calls it, which a replay does not know. */
+  private isTheGateways(node: XmlNode): boolean {
+    if (typeof node === "string") return false;
+    if (node.local === "Header" && [SOAP11, SOAP12].includes(node.namespace))
+      return elementsOf(node).every((child) => this.isTheGateways(child));
+    if ([ADDRESSING, ADDRESSING_2004].includes(node.namespace))
+      return /^(To|MessageID|ReplyTo)$/.test(node.local) || (node.local === "Action" && this.allowances.isOverTcp);
+    return node.namespace === WS_SECURITY && node.local === "Security";
+  }
+}
