@@ -71,9 +71,11 @@ routes:
       - name: keeps an ISBN's leading zeros
         request: { path: { shelfId: 1, bookId: 1 } }
         response: { status: 200, body: { title: Moby-Dick, isbn: "0012345678", price: 12.50 } }
+        recording: recordings/library/get-bookshelves-shelfid-books-bookid-keeps-an-isbn-s-leading-zeros.yaml
       - name: does not find an unknown book
         request: { path: { shelfId: 1, bookId: 999 } }
         response: { status: 404 }
+        recording: recordings/library/get-bookshelves-shelfid-books-bookid-does-not-find-an-unknown-book.yaml
   POST /bookshelves/{shelfId}/books:
     operation: AddBook
     body: book
@@ -117,5 +119,6 @@ routes:
       - name: fills in the price
         request: { body: { name: Pen } }
         response: { body: { name: Pen, price: 99 } }
+        recording: recordings/library/post-products-fills-in-the-price.yaml
 
   GET /foo: GetFoo

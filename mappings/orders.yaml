@@ -63,9 +63,11 @@ routes:
       - name: lists the open orders
         request: { query: { status: Open } }
         response: { body: [{ id: "0003" }] }
+        recording: recordings/orders/get-orders-lists-the-open-orders.yaml
       - name: refuses a page that is too large
         request: { query: { limit: 500 } }
         response: { status: 422, body: { detail: A page has 1 to 100 orders. } }
+        recording: recordings/orders/get-orders-refuses-a-page-that-is-too-large.yaml
 
   # The service cannot get one order, so this is a search for its number. With no first item, the answer is 404.
   GET /orders/{id}:
@@ -85,9 +87,11 @@ routes:
             lines: [{ item: PEN, quantity: 2 }]
             total: 25.00
             extraData: { giftWrap: true }
+        recording: recordings/orders/get-orders-id-gives-a-flat-order.yaml
       - name: does not find an unknown order
         request: { path: { id: "9999" } }
         response: { status: 404 }
+        recording: recordings/orders/get-orders-id-does-not-find-an-unknown-order.yaml
 
   POST /orders:
     operation: CreateOrder
@@ -104,9 +108,11 @@ routes:
       - name: places an order
         request: { body: { customer: { id: C2 }, lines: [{ item: PEN, quantity: 3 }] } }
         response: { body: { status: Open, total: 37.50 } }
+        recording: recordings/orders/post-orders-places-an-order.yaml
       - name: says what is out of stock
         request: { body: { customer: { id: C2 }, lines: [{ item: INK, quantity: 9 }] } }
         response: { status: 409, body: { detail: Only 3 of INK are in stock. } }
+        recording: recordings/orders/post-orders-says-what-is-out-of-stock.yaml
 
   DELETE /orders/{id}:
     operation: CancelOrder
@@ -120,9 +126,11 @@ routes:
     examples:
       - name: cancels an open order
         request: { path: { id: "0002" } }
+        recording: recordings/orders/delete-orders-id-cancels-an-open-order.yaml
       - name: is too late for a shipped order
         request: { path: { id: "0001" } }
         response: { status: 409 }
+        recording: recordings/orders/delete-orders-id-is-too-late-for-a-shipped-order.yaml
 
   GET /customers/{id}:
     operation: GetCustomer
@@ -135,9 +143,11 @@ routes:
       - name: comes with the orders
         request: { path: { id: C1 } }
         response: { body: { address: { city: Bristol }, orders: [{ id: "0001" }, { id: "0003" }] } }
+        recording: recordings/orders/get-customers-id-comes-with-the-orders.yaml
       - name: does not find an unknown customer
         request: { path: { id: C9 } }
         response: { status: 404, body: { detail: There is no customer C9. } }
+        recording: recordings/orders/get-customers-id-does-not-find-an-unknown-customer.yaml
 
   GET /customers/{id}/orders:
     operation: FindOrders
@@ -157,3 +167,4 @@ routes:
     examples:
       - name: gives the report as data
         response: { body: [{ item: INK, name: "Ink, black & blue", onHand: 3 }] }
+        recording: recordings/orders/get-stock-gives-the-report-as-data.yaml

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
-import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 
 // Each command's module is imported only when it runs, so that --help answers at once.
 
@@ -59,6 +59,25 @@ command("check", "Report every mistake in the mappings and in gateway.yaml", "ma
   .option(...CONFIG)
   .option("--live", "also compare each contract with the running service's")
   .action(async (target, options) => (await import("./check.js")).check(target, options));
+
+command(
+  "call",
+  "Run one request, and show its SOAP",
+  '"GET /books/1"',
+  `"POST /books" --data '{"title":"Emma"}' --dry-run`,
+  '"GET /books/1" --save "finds a book"',
+)
+  .argument("<request>", "a method and a path, with its query")
+  .option("--mappings <dir>", "a mappings folder, a mapping file or a WSDL (default: mappings)")
+  .option(...CONFIG)
+  .option("--data <json>", "the body, or @FILE to read it from a file")
+  .option("--header <line>", 'a header, as "Name: value"; it may be repeated', (line, all: string[] = []) => [
+    ...all,
+    line,
+  ])
+  .addOption(new Option("--dry-run", "print the SOAP request, and send nothing").conflicts("save"))
+  .option("--save <name>", "add the call to its route's examples, with a recording of the SOAP")
+  .action(async (request, options) => (await import("./call/index.js")).call(request, options));
 
 command("routes", "Print the route table", "mappings")
   .argument(...TARGET)

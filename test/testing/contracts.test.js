@@ -1,14 +1,11 @@
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { tempFolder } from "../support/cleanup.js";
 import { faultOf, wsdlFor } from "../support/contracts.js";
 import { soapService } from "../support/gateway.js";
+import { contractTests } from "../support/mocha.js";
 
-const MOCHA = createRequire(import.meta.url).resolve("mocha/bin/mocha.js");
-const TESTING = import.meta.resolve("rinse-gateway/testing");
 const WSDL = wsdlFor({
   operations: { Get: ["Id:int", "Item:Item"], Login: ["Password:string", "Token:string Refused:boolean"] },
   types: { Item: "Name:string Price:decimal Cost:int? Tags:string*" },
@@ -16,7 +13,6 @@ const WSDL = wsdlFor({
 
 const example = (name, response, id = 1) => ({ name, request: { path: { id } }, response });
 
-/** Runs a user's test file under mocha, which must end by itself. */
 function runMocha({ url, examples, options, flags = [], operation = "Get", backend }) {
   const types = { Item: { onSerializing: [{ omit: ["cost"] }, { run: "./hooks.mjs#label" }] } };
   const routes = { "GET /items/{id}": { operation, examples, faults: [{ message: "gone", status: 404 }] } };
@@ -24,17 +20,8 @@ function runMocha({ url, examples, options, flags = [], operation = "Get", backe
     "mappings/shop.wsdl": WSDL,
     "mappings/hooks.mjs": "export const label = (item) => { item.label = `${item.name}!`; };",
     "mappings/shop.yaml": { version: 1, wsdl: "shop.wsdl", backend: { url, ...backend }, types, routes },
-    "contracts.test.mjs": `import { describeContracts } from "${TESTING}";
-      describeContracts(${JSON.stringify({ mappings: "mappings", ...options })});`,
   });
-  return new Promise((resolve) =>
-    execFile(
-      process.execPath,
-      [MOCHA, "--no-color", ...flags, "contracts.test.mjs"],
-      { cwd },
-      (error, stdout, stderr) => resolve({ code: error?.code ?? 0, output: stdout + stderr, cwd }),
-    ),
-  );
+  return contractTests(cwd, options, { flags });
 }
 
 const liveService = () =>

@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { dirname } from "node:path";
 import { describeContracts } from "rinse-gateway/testing";
 import { startLibraryService } from "../../dist/demo/library/service.js";
@@ -18,4 +19,12 @@ describe("the demo's examples", () => {
 
   describeContracts({ mappings: dirname(DEMO_MAPPING) });
   describeContracts({ mappings: dirname(DEMO_MAPPING), mock: true });
+});
+
+describe("the demo's examples, with no service", () => {
+  afterEach(function () {
+    assert.ok(!this.currentTest.isPending(), `${this.currentTest.title} has no recording`);
+  });
+
+  describeContracts({ mappings: dirname(DEMO_MAPPING), replay: true });
 });

@@ -1,0 +1,149 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, extname, relative, resolve } from "node:path";
+import { sameValue } from "../../codec/json/equal.js";
+import type { ValueObject } from "../../codec/json/value.js";
+import { RinseError, messageOf } from "../../errors.js";
+import { secretSourceNames } from "../../mapping/caller-login.js";
+import type { Config } from "../../mapping/config.js";
+import { shortPath } from "../../mapping/files/problems.js";
+import type { Route } from "../../mapping/plan.js";
+import type { Example } from "../../mapping/routes/examples.js";
+import { openPlan } from "../../open-plan.js";
+import type { RouteMatch } from "../../routes/request.js";
+import { Redaction } from "../../telemetry/redaction.js";
+import { Scrubber } from "../../telemetry/scrubber.js";
+import type { ShownExchange } from "../../telemetry/traces/trace.js";
+import type { RestAnswer, RestRequest } from "../../testing/local-gateway.js";
+import { recordingOf, recordingText } from "../../testing/recordings/file.js";
+import { WITHOUT_SERVICES, replay } from "../../testing/recordings/replay.js";
+import { requestOf } from "../../testing/run-example.js";
+import { projection } from "../../testing/subset.js";
+import { firstFree, quote } from "../../text.js";
+import { decodeFile } from "../../xml/charset.js";
+import { ExampleWriter } from "./example.js";
+import { MappingEdit } from "./mapping-edit.js";
+
+function refuse(message: string): never {
+  throw new RinseError("configuration", message);
+}
+
+/** Makes an example of a call. All that can be refused beforehand is, so that no write is made in vain. */
+export class Saving {
+  private readonly route: Route;
+  private readonly writer: ExampleWriter;
+  private readonly original: Buffer;
+  private readonly edit: MappingEdit;
+  private readonly written: ValueObject;
+  /** The example that has this name already. */
+  private readonly earlier?: Example;
+  private readonly index?: number;
+  private readonly path: string;
+
+  constructor(
+    private readonly name: string,
+    private readonly config: Config,
+    match: RouteMatch,
+    private readonly request: RestRequest,
+  ) {
+    const { service, examples, key } = (this.route = match.route);
+    if (!name.trim()) refuse("--save needs a name for the example");
+    if (!existsSync(service.file)) refuse("--save needs a mapping file; rinse init WSDL writes one");
+    const redaction = new Redaction([...config.log.redact, ...secretSourceNames(service.backend)]);
+    this.writer = new ExampleWriter(redaction, new Scrubber([...config.secrets, ...service.secrets]));
+    this.original = readFileSync(service.file);
+    this.edit = new MappingEdit(decodeFile(this.original), key);
+    this.earlier = examples.find((example) => example.name === name);
+    this.index = this.earlier && examples.indexOf(this.earlier);
+    if (this.earlier && !this.earlier.recording && !this.isSameRequest(this.earlier))
+      refuse(`${key} has an example ${quote(name)} with another request; choose another name`);
+    this.path = this.earlier?.recording ?? this.freePath();
+    this.written = { name: name.replaceAll("${", "$$$${"), request: this.writer.request(match, request) };
+    this.edit.withExample(this.written, this.index);
+  }
+
+  /** Gives what to tell the user. When the recording does not replay, the files are left as they were. */
+  async save(answer: RestAnswer, exchanges: readonly ShownExchange[]): Promise<string[]> {
+    const { service, key } = this.route;
+    if (exchanges.length > 0 && !exchanges.at(-1)?.reply) refuse("nothing was saved: the service did not answer");
+    const oldRecording = existsSync(this.path) ? readFileSync(this.path) : undefined;
+    const newFolder = mkdirSync(dirname(this.path), { recursive: true });
+    try {
+      writeFileSync(this.path, recordingText(recordingOf(exchanges)));
+      await this.writeExample(answer);
+    } catch (error) {
+      writeFileSync(service.file, this.original);
+      if (oldRecording) writeFileSync(this.path, oldRecording);
+      else rmSync(newFolder ?? this.path, { recursive: true, force: true });
+      refuse(`nothing was saved, because the call does not replay: ${messageOf(error)}`);
+    }
+    const variables = this.keeps(answer) ? [] : [...this.writer.variables.keys()];
+    return [
+      `Saved ${quote(this.name)} under ${key} in ${shortPath(service.file)}, with its SOAP in ${shortPath(this.path)}.`,
+      ...(variables.length > 0
+        ? [`The request's secrets are not saved. Tests take them from ${variables.join(", ")}.`]
+        : []),
+    ];
+  }
+
+  private async writeExample(answer: RestAnswer): Promise<void> {
+    const { earlier, index = 0, route, edit } = this;
+    const recording = relative(dirname(route.service.file), this.path).replaceAll("\\", "/");
+    const withBody = (body?: RestAnswer["body"]): string =>
+      edit.withExample({ ...this.written, response: { status: answer.status, body }, recording }, this.index);
+    if (!this.keeps(answer)) this.write(withBody());
+    else if (!earlier?.recording) this.write(edit.withRecording(index, recording));
+    const replayed = await this.replayed();
+    if (replayed.status !== answer.status) refuse(`its status is then ${replayed.status}`);
+    const name = answer.status < 300 ? route.result?.keys.at(-1) : undefined;
+    const isScalar = typeof answer.body !== "object";
+    if (!this.keeps(answer)) this.write(withBody(this.writer.answer(answer.body, replayed.body, isScalar ? name : "")));
+  }
+
+  private async replayed(): Promise<RestAnswer> {
+    const { config, route } = this;
+    for (const [variable, secret] of this.writer.variables) process.env[variable] = secret;
+    const plan = await openPlan(config, WITHOUT_SERVICES);
+    const saved = plan.routes.find(({ key, service }) => key === route.key && service.file === route.service.file);
+    const example = saved?.examples.find(({ name }) => name === this.name);
+    return saved && example
+      ? replay(config, plan, saved, example, this.path)
+      : refuse("the mapping has changed meanwhile");
+  }
+
+  /** An example that still holds stays as its author wrote it. */
+  private keeps({ status, body }: RestAnswer): boolean {
+    const { earlier } = this;
+    if (!earlier || !this.isSameRequest(earlier)) return false;
+    const { expected } = earlier;
+    const holds =
+      status === earlier.status && (expected === undefined || sameValue(projection(body, expected), expected));
+    return (
+      holds || (earlier.recording ? false : refuse(`the answer is not what the example ${quote(this.name)} expects`))
+    );
+  }
+
+  private isSameRequest(example: Example): boolean {
+    const plain = ({ target, body }: RestRequest): string => {
+      const { pathname, searchParams } = new URL(target, "http://localhost");
+      searchParams.sort();
+      return `${pathname}?${searchParams} ${String(body ?? "").replace(/("(?:[^"\\]|\\.)*")|\s/g, "$1")}`;
+    };
+    return plain(requestOf(this.route, example)) === plain(this.request);
+  }
+
+  private freePath(): string {
+    const { file } = this.route.service;
+    const words = `${this.route.key} ${this.name}`.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+    const stem = resolve(dirname(file), "recordings", basename(file, extname(file)), words.join("-").slice(0, 80));
+    return `${firstFree(stem, (each) => existsSync(`${each}.yaml`), "-")}.yaml`;
+  }
+
+  /** In the file's own encoding. */
+  private write(text: string): void {
+    const mark = this.original.subarray(0, 2).toString("hex");
+    const marked = `\uFEFF${text}`;
+    const utf16 = Buffer.from(marked, "utf16le");
+    const bytes = { fffe: utf16, feff: Buffer.from(utf16).swap16(), efbb: Buffer.from(marked) }[mark];
+    writeFileSync(this.route.service.file, bytes ?? text);
+  }
+}
