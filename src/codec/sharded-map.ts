@@ -1,5 +1,5 @@
 const FIRST_SIZE = 16_384;
-const SHARDS = 61;
+const SHARDS = 128;
 const HASHED_CHARACTERS = 24;
 
 /** A map for millions of keys. One `Map` of that size holds the process up each time that it doubles. */
@@ -19,9 +19,10 @@ export class ShardedMap<V extends NonNullable<unknown>> {
   }
 }
 
+/** Shards of equal size would all double at once, so the last gets twice the keys of the first. */
 function shardOf(key: string): number {
   let hash = 0;
   for (let at = Math.max(0, key.length - HASHED_CHARACTERS); at < key.length; at++)
-    hash = (hash * 31 + key.charCodeAt(at)) % SHARDS;
-  return hash;
+    hash = Math.imul(hash ^ key.charCodeAt(at), 0x9e3779b1);
+  return Math.floor(SHARDS * Math.log2(1 + (hash >>> 0) / 2 ** 32));
 }

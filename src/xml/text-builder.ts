@@ -1,24 +1,28 @@
 import { countText } from "../pace.js";
 
 const BATCH = 512;
+/** The collector moves smaller texts around, which takes long when there are many megabytes of them. */
+const BLOCK_LENGTH = 512 * 1024;
 
 /** Joins many short texts. With `+=` alone, each would stay a node of its own, several times its size. */
 export class TextBuilder {
   length = 0;
   private joined = "";
+  private block: string[] = [];
   private batch: string[] = [];
 
   add(text: string): void {
     countText(text.length);
-    this.length += text.length;
     // A long text is worth its node, and is not copied.
-    if (text.length >= BATCH) this.joined = this.toString() + text;
-    else if (this.batch.push(text) >= BATCH) this.toString();
+    if (text.length >= BLOCK_LENGTH) this.joined = this.toString() + text;
+    else if (this.batch.push(text) >= BATCH) this.block.push(this.batch.splice(0).join(""));
+    this.length += text.length;
+    if (this.length - this.joined.length >= BLOCK_LENGTH) this.toString();
   }
 
   toString(): string {
-    if (this.batch.length > 0) this.joined += this.batch.join("");
-    this.batch = [];
+    if (this.block.length + this.batch.length > 0) this.joined += this.block.concat(this.batch).join("");
+    [this.block, this.batch] = [[], []];
     return this.joined;
   }
 }

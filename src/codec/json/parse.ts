@@ -4,6 +4,7 @@ import { quote } from "../../text.js";
 import { type Work, atOnce } from "../../turns.js";
 import { positionIn } from "../../xml/document.js";
 import { MANY_KEYS, type Value, type ValueObject, emptyObject, numberFrom, put, trackKeys } from "./value.js";
+import { WIDE, widened } from "./wide-object.js";
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y;
 const WORDS: readonly [string, Value][] = [
@@ -44,7 +45,7 @@ class Open {
   /** A long array is gathered in runs, because one that grows leaves twice its size behind. */
   private runs?: Value[][];
 
-  constructor(readonly object?: ValueObject) {}
+  constructor(public object?: ValueObject) {}
 
   add(value: Value): void {
     if (this.object) {
@@ -52,6 +53,7 @@ class Open {
       if (this.count < MANY_KEYS && this.key.charCodeAt(0) > UNDERSCORE) this.object[this.key] = value;
       else put(this.object, this.key, value);
       if (++this.count === MANY_KEYS) trackKeys(this.object);
+      else if (this.count === WIDE) this.object = widened(this.object);
     } else if (this.items.push(value) === ITEMS_PER_RUN) {
       (this.runs ??= []).push(this.items.slice());
       this.items.length = 0;
@@ -121,8 +123,8 @@ class JsonParser {
 
   /** Gives the holder, if this value was its last. */
   private after(value: Value, holder: Open): Value | undefined {
-    const { object } = holder;
     holder.add(value);
+    const { object } = holder;
     if (this.take(",")) {
       if (object) holder.key = this.key(object);
       return undefined;

@@ -1,4 +1,4 @@
-import { slicesOf } from "../../pace.js";
+import { isDue, slicesOf } from "../../pace.js";
 import { type Work, inTurns } from "../../turns.js";
 import { membersOf, packedSizeOf, runsOf } from "./packed.js";
 import { stringifyJson } from "./stringify.js";
@@ -44,8 +44,11 @@ export function* jsonPieces(value: Value): Iterable<Piece> {
 function* objectPieces(object: ValueObject): Iterable<Piece> {
   let separator = "{";
   for (const [key, member] of membersOf(object)) {
-    yield `${separator}${JSON.stringify(key)}:`;
-    yield* jsonPieces(member);
+    const start = `${separator}${JSON.stringify(key)}:`;
+    // A dictionary may have millions of small members, and a generator for each would be most of their cost.
+    const isLarge = isLargerThan(member, PIECE_SIZE);
+    yield isLarge ? start : start + stringifyJson(member);
+    if (isLarge) yield* jsonPieces(member);
     separator = ",";
   }
   yield separator === "{" ? "{}" : "}";
@@ -85,6 +88,7 @@ function* encode(pieces: Iterable<Piece>): Work<Buffer[]> {
   const buffers: Buffer[] = [];
   let pending = "";
   for (const piece of pieces) {
+    if (isDue()) yield;
     if (typeof piece === "string" && (pending += piece).length < PIECE_SIZE) continue;
     if (pending) buffers.push(Buffer.from(pending));
     if (typeof piece !== "string") buffers.push(piece);

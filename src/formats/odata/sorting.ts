@@ -42,7 +42,10 @@ export class Sorting {
   /** The items' indexes in their list, in order. */
   *indexes(): Work<Uint32Array> {
     const order = yield* mergeSort(this.count, (first, second) => this.compare(first, second));
-    for (let at = 0; at < order.length; at++) order[at] = this.listIndexes[order[at] ?? 0] ?? 0;
+    for (let at = 0; at < order.length; at++) {
+      order[at] = this.listIndexes[order[at] ?? 0] ?? 0;
+      if (at % STEP === 0) yield;
+    }
     return order;
   }
 
