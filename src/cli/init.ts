@@ -7,8 +7,9 @@ import { RinseError } from "../errors.js";
 import { shortPath } from "../mapping/files/problems.js";
 import { secretsOfUrl } from "../mapping/secrets.js";
 import { loginVariables } from "../inference/backend.js";
-import { inferMappings } from "../inference/index.js";
+import { type InferredMapping, inferMappings, refinementsFor } from "../inference/index.js";
 import { nameInProject, routesInProject } from "../inference/project.js";
+import { variablesIn } from "../inference/refine/values.js";
 import { counted, listed } from "../text.js";
 import { printError, scrubber } from "./report.js";
 
@@ -16,10 +17,11 @@ export interface InitOptions {
   out?: string;
   force?: boolean;
   user?: string;
+  refine?: boolean;
 }
 
 /** Saves a contract under `wsdl/`, and writes its inferred mappings to `mappings/`. */
-export async function init(wsdl: string, { out = ".", force = false, user }: InitOptions): Promise<void> {
+export async function init(wsdl: string, { out = ".", force = false, user, refine }: InitOptions): Promise<void> {
   const { location, hasLogin } = withLogin(wsdl, user);
   scrubber.add(secretsOfUrl(location));
   const contract = await openContract(location);
@@ -27,7 +29,7 @@ export async function init(wsdl: string, { out = ".", force = false, user }: Ini
   const { name, mappingNames } = await nameInProject(project, contract);
   const holders = routesInProject(project, mappingNames);
   const holderOf = (route: string): string | undefined => holders.get(route);
-  const mappings = inferMappings(contract, `../wsdl/${name}/${name}.wsdl`, { name, mappingNames, hasLogin, holderOf });
+  const mappings = inferMappings(contract, `../wsdl/${name}/${name}.wsdl`, { name, mappingNames, hasLogin, holderOf, refine });
 
   const [contractFolder, mappingFolder] = [join(project, "wsdl", name), join(project, "mappings")];
   const mappingPath = (mapping: { name: string }): string => join(mappingFolder, `${mapping.name}.yaml`);
@@ -46,7 +48,24 @@ export async function init(wsdl: string, { out = ".", force = false, user }: Ini
   for (const warning of new Set([...contract.warnings, ...mappings.flatMap(({ warnings }) => warnings)]))
     printError(`warning: ${warning}`);
   if (hasLogin) console.log(`The login is not saved: set ${loginVariables(name).join(" and ")} before serving.`);
+  if (refine) printChecklist(mappings);
   console.log(`\nNext: ${serveCommand(shortPath(mappingFolder))}`);
+  if (!refine) console.log(refineOffer(refinementsFor(contract)));
+}
+
+function refineOffer(steps: readonly string[]): string {
+  if (steps.length === 0) return "For this contract, --refine would only look again at the routes' names and methods.";
+  return `With --refine, init would also ${new Intl.ListFormat("en").format(steps)}.`;
+}
+
+/** What only a person can do, or confirm. */
+function printChecklist(mappings: readonly InferredMapping[]): void {
+  const wrapped = (names: readonly string[]): string => names.join(", ").replace(/(.{1,98})(?: |$)/g, "\n  $1");
+  const variables = variablesIn(mappings.map(({ text }) => text).join(""));
+  if (variables.length > 0) console.log(`\nSet these environment variables:${wrapped(variables)}`);
+  const reads = mappings.flatMap((mapping) => mapping.reads);
+  if (reads.length > 0)
+    console.log(`\nThese became GETs, which may be retried and cached. Confirm that none changes anything:${wrapped(reads)}`);
 }
 
 function serveCommand(folder: string): string {

@@ -50,6 +50,7 @@ command(
 )
   .argument(...WSDL)
   .option("--out <dir>", "where to put wsdl/ and mappings/ (default: here)")
+  .option("--refine", "also take on credentials, logins and error blocks, and infer cleaner routes")
   .option("--force", "overwrite files that are there")
   .option("--user <user[:password]>", "sign in to fetch the contract; the password may be in RINSE_PASSWORD")
   .action(async (wsdl, options) => (await import("./init.js")).init(wsdl, options));

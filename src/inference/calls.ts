@@ -1,52 +1,37 @@
-import { type Place, isList, itemOf, rootPlace } from "../codec/paths.js";
-import type { OperationShapes } from "../codec/soap/message.js";
-import { wholeResult } from "../mapping/whole-result.js";
-import { type Key, childrenOf, fitsUrl, keysIn, looksSecret, nameOf, unwrapped } from "./inputs.js";
+import { type Place, isList, itemOf } from "../codec/paths.js";
+import { type Key, childrenOf, fitsUrl, keysIn, looksSecret, unwrapped } from "./inputs.js";
 import { type Phrase, type Vocabulary, phraseOf } from "./phrase.js";
 import { keyOf } from "./keys.js";
 import { type Intent, isDoubtful, isRead } from "./verbs.js";
+import type { OperationView } from "./view.js";
 import { type Words, identityOf, isPlural, wordsOf } from "./words.js";
 
 /** What an operation's name and messages say about it. */
-export interface Call extends Phrase {
-  readonly name: string;
-  readonly shapes: OperationShapes;
-  readonly root: Place;
+export interface Call extends Phrase, OperationView {
   /** The object that holds the inputs: the root, or a `request` within it. */
   readonly holder: Place;
   readonly keys: readonly Key[];
-  readonly result?: Place;
   /** Whether it can do without a body. */
   readonly fitsUrl: boolean;
 }
 
-/** What Axis and JAX-WS call parameters whose names they do not know. */
-const POSITIONAL = /^(in|arg|string_)[01]$/;
 /** GetNextNumber and GetLock hand something out, so a second call gives another answer. */
 const HANDED_OUT =
   /^(next|previous|random)( |$)|^(new|unique) (.* )?(id|guid|uuid|number|no|key|code|name)s?$|(^| )(lock|lease|nonce|captcha)$/;
 
 /** `subject` is the noun for names that have none, as in a CustomerService with Get and Delete. */
-export function readCalls(operations: ReadonlyMap<string, OperationShapes>, nouns: Vocabulary, subject: Words): Call[] {
-  const hasLogin = [...operations.keys()].some((name) => /^(log[io]n|signin|authenticate)/i.test(name));
-  const named = [...operations].map(([name, shapes]) => {
-    const result = wholeResult(shapes.response);
-    return { name, shapes, result, ...phraseOf(shapes.operation.name, nouns, result && isList(result)) };
-  });
+export function readCalls(views: readonly OperationView[], nouns: Vocabulary, subject: Words): Call[] {
+  const named = views.map((view) => ({ ...view, ...phraseOf(view.spelling, nouns, view.result && isList(view.result)) }));
   const written = new Set(
     named.flatMap(({ intent, noun }) => (intent === "create" || intent === "delete" ? noun.join() : [])),
   );
   return named.map((phrase) => {
-    const root = rootPlace(phrase.shapes.request.root);
+    const { root, hidesToken } = phrase;
     const holder = unwrapped(root);
     const keys = keysIn(holder);
-
-    const [first] = childrenOf(root);
-    // Beside a login, a first text without a name is the session's token.
-    const hidesToken = hasLogin && first && POSITIONAL.test(nameOf(first)) && first.slot.type.name?.local === "string";
     const meant = withNoun(phrase, keys, written, nouns.has(identityOf(subject)) ? subject : []);
     const intent = intentOf({ ...phrase, ...meant }, keys, phrase.result);
-    return { ...phrase, noun: meant.noun, intent, root, holder, keys, fitsUrl: !hidesToken && fitsUrl(root) };
+    return { ...phrase, noun: meant.noun, intent, holder, keys, fitsUrl: !hidesToken && fitsUrl(root) };
   });
 }
 

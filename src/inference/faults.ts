@@ -4,8 +4,8 @@ import { comment, literal } from "./yaml.js";
 
 const NOT_FOUND = /not[_.-]?found|no[_.-]?such|not[_.-]?exist/i;
 
-/** The `faults` key for the faults that mean 404, and a comment that names the others. */
-export function faultLines(operations: readonly Operation[]): string[] {
+/** The `faults` key for the faults that mean 404 and for further lines of rules, and a comment that names the other faults. */
+export function faultLines(operations: readonly Operation[], further: readonly string[]): string[] {
   const missing = new Set<string>();
   const others = new Set<string>();
   for (const { name, type } of operations.flatMap(({ faults }) => faults)) {
@@ -14,11 +14,15 @@ export function faultLines(operations: readonly Operation[]): string[] {
     else others.add(name.local);
   }
   const advice = "A fault that is not listed gives 400 if the service blames the caller, and 502 otherwise.";
+  const rules = [...missing].map((name) => `  - { detail: ${literal(name, true)}, status: 404 }`);
   return [
     ...comment(advice),
     ...(others.size > 0 ? comment(`The contract declares these too, for use as detail: ${listed(others, 20)}`) : []),
-    ...(missing.size > 0
-      ? ["faults:", ...[...missing].map((name) => `  - { detail: ${literal(name, true)}, status: 404 }`)]
-      : ["# faults:", "#   - { message: not found, status: 404 }"]),
+    ...(further.length > 0 ? withFurther(rules, further) : rules.length > 0 ? ["faults:", ...rules] : [`# faults:`, `#   - { message: not found, status: 404 }`]),
   ];
+}
+
+function withFurther(rules: readonly string[], further: readonly string[]): string[] {
+  const lines = [...rules, ...further];
+  return [lines.some((line) => !line.trim().startsWith("#")) ? "faults:" : "# faults:", ...lines];
 }

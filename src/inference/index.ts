@@ -4,13 +4,16 @@ import { OperationShapes } from "../codec/soap/message.js";
 import type { Contract, Port } from "../contract/model.js";
 import { portsByType } from "../contract/wsdl/ports.js";
 import { firstFree } from "../text.js";
+import { type Advice, noAdvice } from "./advice.js";
 import { callablePort, loginLines, portLines, urlSection } from "./backend.js";
 import { readCalls } from "./calls.js";
 import { faultLines } from "./faults.js";
 import { baseFor, contractNameOf, isBuiltIn, mappingNames, subjectOf } from "./names.js";
 import { vocabularyOf } from "./phrase.js";
+import { Refinement, type Subject } from "./refine/index.js";
 import { routeLines } from "./route-text.js";
 import { type InferredRoute, inferRoutes } from "./routes.js";
+import { plainViews } from "./view.js";
 import { kebab, wordsOf } from "./words.js";
 import { comment, literal, scalar } from "./yaml.js";
 
@@ -20,6 +23,8 @@ export interface InferredMapping {
   text: string;
   warnings: string[];
   routeCount: number;
+  /** The operations that have GET routes. */
+  reads: string[];
 }
 
 export interface InferOptions {
@@ -29,8 +34,15 @@ export interface InferOptions {
   readonly mappingNames?: readonly string[];
   /** Whether to write `backend.auth.basic`, from the environment. */
   readonly hasLogin?: boolean;
+  /** Whether the gateway is to take on credentials, logins and error blocks. */
+  readonly refine?: boolean;
   /** The file that already has a route, given as `GET /books/{}`, if any has. */
   readonly holderOf?: (route: string) => string | undefined;
+}
+
+interface PortSubject extends Subject {
+  /** The operations that cannot be used, each with the reason. */
+  readonly gaps: ReadonlyMap<string, string>;
 }
 
 interface InferenceContext extends InferOptions {
@@ -39,30 +51,42 @@ interface InferenceContext extends InferOptions {
   readonly wsdl: string;
   readonly shapes: Shapes;
   readonly hasSeveral: boolean;
+  /** One for each port type. */
+  readonly subjects: readonly PortSubject[];
 }
 
 /** A mapping file for each port type with a SOAP binding. `wsdl` is how the files are to name the contract. */
 export function inferMappings(contract: Contract, wsdl: string, options: InferOptions = {}): InferredMapping[] {
-  const ports = portsByType(contract);
-  const name = options.name ?? contractNameOf(contract);
-  const context = {
-    ...options,
-    name,
-    contract,
-    wsdl,
-    shapes: Shapes.plain(contract.schemas),
-    hasSeveral: ports.length > 1,
-  };
-  const names = options.mappingNames ?? mappingNames(ports, name);
-  return names.map((own, index) => inferMapping(context, callablePort(contract, ports[index] as Port), own));
+  const context = contextOf(contract, wsdl, options);
+  const names = options.mappingNames ?? mappingNames(portsByType(contract), context.name);
+  return names.map((own, index) => inferMapping(context, context.subjects[index] as PortSubject, own));
 }
 
-function inferMapping(context: InferenceContext, port: Port, name: string): InferredMapping {
+/** What `--refine` would take on for this contract, each as the end of "it would". */
+export function refinementsFor(contract: Contract): string[] {
+  const context = contextOf(contract, "", {});
+  return [...new Set(context.subjects.flatMap((subject) => refinementOf(context, subject).summary()))];
+}
+
+function contextOf(contract: Contract, wsdl: string, options: InferOptions): InferenceContext {
+  const shapes = Shapes.plain(contract.schemas);
+  const subjects = portsByType(contract).map((port) => subjectAt(callablePort(contract, port), shapes));
+  const name = options.name ?? contractNameOf(contract);
+  return { ...options, name, contract, wsdl, shapes, subjects, hasSeveral: subjects.length > 1 };
+}
+
+function refinementOf({ name, wsdl, shapes, subjects }: InferenceContext, subject: Subject): Refinement {
+  const others = subjects.filter((other) => other !== subject);
+  return new Refinement(subject, { contractName: name, wsdl, shapes, others });
+}
+
+function inferMapping(context: InferenceContext, subject: PortSubject, name: string): InferredMapping {
   const { contract } = context;
-  const { usable, gaps } = operationsOf(port, context.shapes);
+  const { port, operations, gaps } = subject;
+  const advice: Advice = context.refine ? refinementOf(context, subject) : noAdvice(plainViews(operations));
   const typeNames = contract.schemas.typeNames().map(({ local }) => local);
-  const nouns = vocabularyOf(typeNames, new Set(usable.keys()));
-  const routes = inferRoutes(readCalls(usable, nouns, subjectOf(port.portType.local)));
+  const calls = readCalls(advice.views, vocabularyOf(typeNames, advice.views), subjectOf(port.portType.local));
+  const routes = inferRoutes(advice.clean(calls), advice.hasPlural);
   const url = urlSection(contract, port, name);
   const base = chooseBase(context, name, routes);
   const lines = [
@@ -74,28 +98,32 @@ function inferMapping(context: InferenceContext, port: Port, name: string): Infe
     "",
     "backend:",
     ...url.lines,
-    ...portLines(contract, port, [...usable.keys()]),
+    ...portLines(contract, port, advice.views.map((view) => view.name)),
     ...(context.hasLogin ? loginLines(context.name) : []),
+    ...advice.backendLines(),
     "",
-    ...faultLines([...usable.values()].map(({ operation }) => operation)),
+    ...faultLines([...operations.values()].map(({ operation }) => operation), advice.faultLines()),
     "",
+    ...advice.typeLines(),
     routes.length > 0 ? "routes:" : "routes: {}",
-    ...routeLines(routes),
-    ...[...gaps].flatMap(([operation, gap]) => [
-      "",
-      ...comment(`Cannot be used: ${gap}`, "  "),
-      ...comment(`POST /${kebab(wordsOf(operation))}: ${operation}`, "  "),
-    ]),
+    ...routeLines(routes, advice),
+    ...[...advice.leftOut].flatMap(([operation, why]) => unusedLines(operation, `Left out, because ${why}.`)),
+    ...[...gaps].flatMap(([operation, gap]) => unusedLines(operation, `Cannot be used: ${gap}`)),
   ];
   const warnings = [
     ...url.warnings,
     ...(base.warning ? [base.warning] : []),
     ...[...gaps].map(([operation, gap]) => `the operation ${operation} has no route: ${gap}`),
   ];
-  return { name, text: `${lines.join("\n")}\n`, warnings, routeCount: routes.length };
+  const reads = routes.flatMap(({ method, call }) => (method === "GET" ? call.name : []));
+  return { name, text: `${lines.join("\n")}\n`, warnings, routeCount: routes.length, reads };
 }
 
-function operationsOf(port: Port, shapes: Shapes): { usable: Map<string, OperationShapes>; gaps: Map<string, string> } {
+function unusedLines(operation: string, why: string): string[] {
+  return ["", ...comment(why, "  "), ...comment(`POST /${kebab(wordsOf(operation))}: ${operation}`, "  ")];
+}
+
+function subjectAt(port: Port, shapes: Shapes): PortSubject {
   const [usable, gaps] = [new Map<string, OperationShapes>(), new Map<string, string>()];
   for (const [name, operation] of port.operations) {
     const own = new OperationShapes(operation, shapes);
@@ -103,7 +131,7 @@ function operationsOf(port: Port, shapes: Shapes): { usable: Map<string, Operati
     if (gap) gaps.set(name, gap);
     else usable.set(name, own);
   }
-  return { usable, gaps };
+  return { port, operations: usable, gaps };
 }
 
 /** A base keeps routes apart from other port types', the gateway's own and other files'. */

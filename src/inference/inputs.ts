@@ -10,6 +10,8 @@ export interface Key {
   /** What it is called, with its holder's name where its own says too little: `book.id` is book, id. */
   readonly words: Words;
   readonly isNumber: boolean;
+  /** For its placeholder, in place of the input's own name. */
+  readonly name?: string;
 }
 
 const SECRET =
@@ -27,6 +29,13 @@ const children = new WeakMap<Place, readonly Place[]>();
 
 export function childrenOf(place: Place): readonly Place[] {
   return cached(children, place, () => membersAt(place).map((member) => placeOf(place, member)));
+}
+
+/** The same place, in which inference sees only these members. */
+export function withChildren(place: Place, kept: readonly Place[]): Place {
+  const narrowed = { ...place };
+  children.set(narrowed, kept);
+  return narrowed;
 }
 
 export const nameOf = ({ keys }: Place): string => keys.at(-1) ?? "";
@@ -96,6 +105,6 @@ export function keysIn(holder: Place): Key[] {
 }
 
 /** `strListName` and `pBookId` start with a programmer's note. */
-function withoutTypePrefix(words: Words): Words {
+export function withoutTypePrefix(words: Words): Words {
   return words.length > 1 && /^(str|int|lng|[pisn])$/.test(words[0] ?? "") ? words.slice(1) : words;
 }

@@ -15,6 +15,12 @@ export interface Phrase {
   readonly qualifier: Words;
 }
 
+/** An operation's name. `verbAt` is the index of its verb among its words, where the contract as a whole shows that. */
+export interface Spelling {
+  readonly name: string;
+  readonly verbAt?: number;
+}
+
 /** The nouns that a contract uses, by their identity. */
 export type Vocabulary = ReadonlyMap<string, Words>;
 
@@ -26,13 +32,15 @@ const SAFE_PREFIX = /^(get|fetch|create|update|delete|remove|list|find|search)(?
 /** Nor does one end in these, as "budget" and "checklist" do. */
 const SAFE_SUFFIX = /^(.{3,})(create|update|delete|remove)$/;
 
-export function vocabularyOf(typeNames: Iterable<string>, operationNames: ReadonlySet<string>): Vocabulary {
+export function vocabularyOf(typeNames: Iterable<string>, views: readonly { name: string; spelling: Spelling }[]): Vocabulary {
+  const operationNames = new Set(views.map(({ name }) => name));
   const nouns = new Map<string, Words>();
   const add = (noun: Words): unknown => cached(nouns, identityOf(noun), () => singular(noun));
   // JAX-WS names a type after each operation.
   for (const name of typeNames) if (!operationNames.has(name)) add(wordsOf(name));
-  for (const name of operationNames) {
-    const { intent, verb, owner, noun } = phraseOf(name, NO_NOUNS);
+  for (const { name, spelling } of views) {
+    // The names of overloaded operations have a number, and it stays.
+    const { intent, verb, owner, noun } = phraseOf(name.startsWith(spelling.name) && !spelling.verbAt ? { name } : spelling, NO_NOUNS);
     if (intent !== "act" && (!isAlsoNoun(verb) || isPlural(noun))) add(owner.length > 0 ? owner : noun);
   }
   nouns.delete("");
@@ -40,10 +48,10 @@ export function vocabularyOf(typeNames: Iterable<string>, operationNames: Readon
 }
 
 /** `givesList` is whether the operation returns a list, which speaks for `TrainSearch` being a search. */
-export function phraseOf(name: string, nouns: Vocabulary, givesList = false): Phrase {
+export function phraseOf({ name, verbAt }: Spelling, nouns: Vocabulary, givesList = false): Phrase {
   const words = wordsOf(name).flatMap((word, _, all) => (all.length === 1 ? unglued(word, nouns) : word));
-  if (words[0] === "try" && intentOf(words[1])) words.shift();
-  const at = verbIndex(name, words, nouns, givesList);
+  if (words[0] === "try" && !verbAt && intentOf(words[1])) words.shift();
+  const at = verbAt ?? verbIndex(name, words, nouns, givesList);
   const verb = words[at] ?? "";
   // GetOrCreate writes. GetUsersAndGroups does not, and GetAndFrobnicate may.
   const isCompound = words.some(

@@ -3,7 +3,7 @@ import { isSelf } from "./inputs.js";
 import { keyOf } from "./keys.js";
 import { CONJUNCTIONS } from "./phrase.js";
 import type { Reference, Resource, Resources, Step } from "./resources.js";
-import { type Words, after, identityOf, isPlural, kebab, plural } from "./words.js";
+import { type Words, after, identityOf, isPlural, kebab } from "./words.js";
 
 /** Where an operation's noun stands among the resources. */
 export interface Position {
@@ -51,7 +51,7 @@ export function positionOf(call: Call, resources: Resources): Position {
 }
 
 function areaOf(owner: Words, resources: Resources): string {
-  return kebab(resources.isCollection(resources.named(owner)) ? plural(owner) : owner);
+  return kebab(resources.isCollection(resources.named(owner)) ? resources.many(owner) : owner);
 }
 
 /** The book of `Book_GetCover(id)` and of `GetBookCover(bookId)`. */

@@ -6,7 +6,7 @@ import { withoutInterfaceMark } from "./phrase.js";
 import type { Resource, Resources, Step } from "./resources.js";
 import { type Position, isWholeThing, lineOf, positionOf } from "./position.js";
 import { intentOf, isRead } from "./verbs.js";
-import { isPlural, kebab, plural } from "./words.js";
+import { isPlural, kebab } from "./words.js";
 
 export interface Proposal {
   readonly method: Method;
@@ -32,7 +32,7 @@ export function proposalsFor(call: Call, resources: Resources): Proposal[] {
   const position = positionOf(call, resources);
   const own =
     method === "GET"
-      ? reads(call, position)
+      ? reads(call, position, resources)
       : [...writes(call, position, resources), namedPost(call, position, resources)];
   // /debtors/updated waits for /debtors/{name}, which it would otherwise keep out.
   const least = call.owner.length > 0 && position.parents.length === 0 ? 4 : 0;
@@ -46,8 +46,8 @@ export function proposalsFor(call: Call, resources: Resources): Proposal[] {
 
 const get = (rank: number, ...steps: Step[]): Proposal => ({ method: "GET", steps, rank });
 
-function reads(call: Call, { resource, parents, noun, own, qualifier }: Position): Proposal[] {
-  const many = kebab(plural(noun));
+function reads(call: Call, { resource, parents, noun, own, qualifier }: Position, resources: Resources): Proposal[] {
+  const many = kebab(resources.many(noun));
   const penalty = (call.intent === "search" ? 2 : 0) + (call.qualifier.length > 0 ? 1 : 0);
   const givesMany = isPlural(noun) || call.intent === "list" || (call.result !== undefined && isList(call.result));
   const isMany = givesMany || call.verb === "search" || call.verb === "find";
@@ -57,7 +57,7 @@ function reads(call: Call, { resource, parents, noun, own, qualifier }: Position
     const tail = key && isLookup ? [{ resource, key }] : [];
     return [
       get(4, many, kebab(qualifier), ...tail),
-      get(5, kebab([...(isMany ? plural(noun) : noun), ...qualifier]), ...tail),
+      get(5, kebab([...(isMany ? resources.many(noun) : noun), ...qualifier]), ...tail),
     ];
   }
   if (own) return [{ ...get(penalty, ...own), item: resource }, get(5, ...own, call.verb)];
@@ -74,7 +74,7 @@ function writes(call: Call, { resource, parents, noun, own, qualifier }: Positio
   const rank = call.qualifier.length > 0 ? 1 : 0;
   if (qualifier.length > 0) return [];
   if (intent === "create")
-    return [{ method: "POST", rank: 1 + rank + +isPlural(noun), steps: [kebab(plural(noun))], creates: resource }];
+    return [{ method: "POST", rank: 1 + rank + +isPlural(noun), steps: [kebab(resources.many(noun))], creates: resource }];
   if (intent !== "update" && !(intent === "delete" && call.fitsUrl)) return [];
   const method = intent === "delete" ? "DELETE" : "PUT";
   if (own) return [{ method, rank, steps: own, item: resource }];
@@ -90,7 +90,7 @@ function writes(call: Call, { resource, parents, noun, own, qualifier }: Positio
 /** `POST /books/search`, for what no method says or a URL cannot hold. */
 function namedPost(call: Call, { resource, noun, own, qualifier }: Position, resources: Resources): Proposal {
   const isOne = /^(get|update)$/.test(call.intent) && !resources.isCollection(resource);
-  const steps = [...(own ?? [kebab(isOne ? noun : plural(noun))]), kebab([call.verb, ...qualifier])];
+  const steps = [...(own ?? [kebab(isOne ? noun : resources.many(noun))]), kebab([call.verb, ...qualifier])];
   return { method: "POST", rank: 6, steps, creates: call.intent === "create" ? resource : undefined };
 }
 
@@ -111,7 +111,7 @@ function actionSteps(call: Call, resources: Resources): Step[] | undefined {
         return [...line.flatMap((each) => resources.stepsTo(each)), kebab(rest)];
       }
       if (known && rest.length === 1 && !/^(is|has)$/.test(kebab(rest)) && resources.isCollection(known))
-        return [kebab(plural(known.noun)), kebab(rest)];
+        return [kebab(resources.many(known.noun)), kebab(rest)];
     }
   }
   return undefined;

@@ -33,7 +33,10 @@ export class Resources {
   /** For each resource, the operation whose inputs show best what it takes to find one. */
   private readonly finders = new Map<Resource, { call: Call; key: Key }>();
 
-  constructor(calls: readonly Call[]) {
+  constructor(
+    calls: readonly Call[],
+    private readonly hasPlural: (word: string) => boolean,
+  ) {
     const about = calls.filter(({ intent, noun }) => intent !== "act" && intent !== "ask" && noun.length > 0);
     this.callsByNoun = groupBy(about, ({ owner, noun }) => identityOf([...owner, ...noun]));
     for (const { owner, noun } of about) {
@@ -59,6 +62,12 @@ export class Resources {
   named(noun: Words): Resource {
     const identity = identityOf(noun);
     return cached(this.all, identity, () => ({ identity, noun: singular(noun) }));
+  }
+
+  /** The name of a collection of these. */
+  many(noun: Words): Words {
+    const many = plural(noun);
+    return noun.every((word, index) => word === many[index] || this.hasPlural(word)) ? many : noun;
   }
 
   find(noun: Words): Resource | undefined {
@@ -91,7 +100,7 @@ export class Resources {
     const { resource, key } = reference;
     const known = this.finders.get(resource)?.key;
     const isUsual = !known || endingOf(known) === endingOf(key) || isSelf(key);
-    return [kebab(plural(noun)), ...(isUsual ? [] : [`by-${key.words.at(-1)}`]), reference];
+    return [kebab(this.many(noun)), ...(isUsual ? [] : [`by-${key.words.at(-1)}`]), reference];
   }
 
   /** The other resources whose keys are among an operation's inputs. */

@@ -29,8 +29,8 @@ const pathOf = (steps: readonly Step[], fill: (reference: Reference) => string |
   steps.map((step) => (typeof step === "string" ? `/${step}` : `/{${fill(step) ?? ""}}`)).join("");
 
 /** One route for each call, none colliding, in the order of their paths. */
-export function inferRoutes(calls: readonly Call[]): InferredRoute[] {
-  const resources = new Resources(calls);
+export function inferRoutes(calls: readonly Call[], hasPlural: (word: string) => boolean): InferredRoute[] {
+  const resources = new Resources(calls, hasPlural);
   const placed = place(calls, resources);
   const items = groupBy(placed, ({ item }) => item);
   const order = ({ steps, method }: PlacedProposal): string =>
@@ -82,7 +82,7 @@ function placeholdersFor(references: readonly Reference[]): string[] {
   for (const { resource, key } of references) {
     const own = nameOf(key.place);
     const isVague = own === "_this" || (key.place.keys.length > 1 && /^(id|number|code|name|key)$/i.test(own));
-    const name = isVague ? camel([...resource.noun, own === "_this" ? "id" : own.toLowerCase()]) : own;
+    const name = key.name ?? (isVague ? camel([...resource.noun, own === "_this" ? "id" : own.toLowerCase()]) : own);
     names.push(firstFree(name, (taken) => names.includes(taken), ""));
   }
   return names;

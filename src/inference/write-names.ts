@@ -3,7 +3,7 @@ import { intentOf, isAlsoNoun, isRead, isWriteVerb } from "./verbs.js";
 
 /** Whether a name says that its operation changes something. One that inference could take for a read does not. */
 export function isNamedLikeWrite(operation: string): boolean {
-  const { words, verb } = phraseOf(operation, new Map());
+  const { words, verb } = phraseOf({ name: operation }, new Map());
   const [first = ""] = words;
   const writes = (word = ""): boolean => isWriteVerb(word) && !isRead(intentOf(word));
   if (!words.some((word) => isRead(intentOf(word)))) return writes(verb);

@@ -8,9 +8,9 @@ import { looksLikeSource } from "./sources.js";
 
 const CREDENTIAL = new RegExp(
   [
-    "pass(w(or)?d|[-_]?(phrase|code))|pwd|secret|token|authorization|credential|session[-_]?id",
+    "pass(w(or)?d|[-_]?(phrase|code))|pwd|secret|token|authorization|credential|session[-_]?(id|guid|handle)",
     "(api|app|application|access|account|auth|client|consumer|developer|encryption|functions|licen[cs]e|master|private|service|session|shared|signing|subscription)[-_]?key",
-    "auth[-_]?(code|ticket)",
+    "auth[-_]?(code|ticket|cert)|access[-_]?code|(^|\\.)auth(entication)?\\.",
     // These are parts of too many other words to count there.
     "(^|\\.)(x-)?(key|pass|pw|pin|pincode|sig|bearer|jwt|cookie)($|\\.)|^x-auth$",
   ].join("|"),

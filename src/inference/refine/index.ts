@@ -1,0 +1,187 @@
+import { type Place, startsWith } from "../../codec/paths.js";
+import type { Shapes } from "../../codec/shapes/compiler.js";
+import { OperationShapes } from "../../codec/soap/message.js";
+import { groupBy } from "../../collections.js";
+import type { Port } from "../../contract/model.js";
+import { counted } from "../../text.js";
+import type { Call } from "../calls.js";
+import type { Advice, RouteExtras } from "../advice.js";
+import { childrenOf, withChildren } from "../inputs.js";
+import { type OperationView, plainViews } from "../view.js";
+import { wordsOf } from "../words.js";
+import { comment, literal } from "../yaml.js";
+import { cookieHint, fillLines, loginLines } from "./backend.js";
+import { isLogoutName } from "./credential-names.js";
+import { Credentials, type Fill, fitsFill } from "./credentials.js";
+import { isPlumbing, pathOf, shareOut } from "./draft.js";
+import { actingAmong } from "./effects.js";
+import { type Failure, failuresOf, fitsFailure } from "./failures.js";
+import { withClearKeys } from "./keys.js";
+import { type Login, findLogin, isNamedLikeLogin, loginsAmong } from "./login.js";
+import { pluralTest } from "./plurals.js";
+import { spellingsOf } from "./spelling.js";
+import { typeLines, unwrappedShapes, wrappersIn } from "./types.js";
+import { Variables, flowOf } from "./values.js";
+
+export interface Subject {
+  readonly port: Port;
+  readonly operations: ReadonlyMap<string, OperationShapes>;
+}
+
+interface Surroundings {
+  readonly contractName: string;
+  /** How the file names its contract. */
+  readonly wsdl: string;
+  readonly shapes: Shapes;
+  /** The contract's other port types. */
+  readonly others: readonly Subject[];
+}
+
+/** Decides what the gateway takes on itself for one port, and shows inference what is left of each operation. */
+export class Refinement implements Advice {
+  readonly views: readonly OperationView[];
+  readonly leftOut = new Map<string, string>();
+  readonly hasPlural: Advice["hasPlural"];
+  private readonly wrappers: ReturnType<typeof wrappersIn>;
+  private readonly login?: Login;
+  private readonly loginFills: readonly Fill[];
+  private readonly cookieLogin?: OperationView;
+  private readonly fills: { shared: Fill[]; own: Fill[] };
+  private readonly failures: { shared: Failure[]; own: Failure[] };
+  private readonly payloads: ReadonlyMap<string, Failure>;
+  private readonly acting = new Set<string>();
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly surroundings: Surroundings,
+  ) {
+    const { port, operations } = subject;
+    this.wrappers = wrappersIn([...operations.values()], surroundings.shapes);
+    const shapes = unwrappedShapes(surroundings.shapes, this.wrappers);
+    const all = respelled(plainViews(new Map([...operations].map(([name, { operation }]) => [name, new OperationShapes(operation, shapes)]))));
+    const others = surroundings.others.map((other): [Port, OperationView[]] => [other.port, plainViews(other.operations)]);
+    const login = (this.login = findLogin(all, [[port, all], ...others]));
+    const logins = loginsAmong(all);
+    for (const view of login ? all : []) {
+      if (isLogoutName(wordsOf(view.spelling.name))) this.leftOut.set(view.name, "it would end the gateway's own session");
+      else if (view !== login?.view && isNamedLikeLogin(view) && signsIn(view, login)) this.leftOut.set(view.name, "the gateway signs in itself");
+    }
+    const routed = all.filter((view) => view !== login?.view && !this.leftOut.has(view.name));
+    const variables = new Variables(surroundings.contractName);
+    const credentials = new Credentials(routed, variables, login?.sourceFor);
+    this.loginFills = login ? credentials.fillsOf(login.view, true) : [];
+    // With the service's password filled in, a login would give its sessions to anyone.
+    const fills = routed.flatMap((view) => (logins.includes(view) && !login && givesSession(view, routed) ? [] : credentials.fillsOf(view)));
+    this.cookieLogin = login || fills.length * 2 > routed.length ? undefined : logins.find((view) => credentials.fillsOf(view, true).length > 0);
+    const called = login?.port === port ? [...routed, login.view] : routed;
+    this.fills = shareOut(fills, routed, fitsFill);
+    const failures = failuresOf(called);
+    this.failures = shareOut(failures, called, fitsFailure);
+    this.payloads = new Map(failures.flatMap((each) => (each.payload ? [[each.view.name, each]] : [])));
+    const filled = groupBy(fills.filter(({ section }) => section === "input"), ({ view }) => view);
+    this.views = routed.map((view) => ({
+      ...view,
+      root: without(view.root, filled.get(view)?.map(({ place }) => place) ?? []),
+      result: this.payloads.get(view.name)?.payload ?? view.result,
+      hidesToken: view.hidesToken && !filled.has(view),
+    }));
+    const typeNames = shapes.schemas.typeNames().map(({ local }) => local);
+    this.hasPlural = pluralTest([...operations.keys(), ...typeNames]);
+  }
+
+  clean(calls: readonly Call[]): Call[] {
+    const clear = withClearKeys(calls);
+    const acting = actingAmong(clear);
+    for (const { name } of acting) this.acting.add(name);
+    return clear.map((call) => (acting.has(call) ? { ...call, intent: "act" } : call));
+  }
+
+  backendLines(): string[] {
+    const { login, loginFills, cookieLogin, subject, views, surroundings } = this;
+    return [
+      ...(login ? loginLines(login, loginFills, subject.port, views, surroundings.wsdl) : []),
+      ...fillLines(this.fills.shared, "  "),
+      ...(cookieLogin ? cookieHint(cookieLogin) : []),
+    ];
+  }
+
+  faultLines(): string[] {
+    return [
+      ...ruleLines(this.failures.shared, "  "),
+      ...comment("Services also send faults that they do not declare. See one with `rinse call`, and match its text or code:", "  "),
+      "  # - { message: not found, status: 404 }",
+      "  # - { message: does not exist, status: 404 }",
+    ];
+  }
+
+  typeLines(): string[] {
+    return typeLines(this.wrappers, this.views, this.surroundings.shapes);
+  }
+
+  extrasOf({ name }: Call): RouteExtras {
+    const fills = this.fills.own.filter(({ view }) => view.name === name);
+    const entriesOf = (section: Fill["section"]): [string, string][] =>
+      fills.filter((fill) => fill.section === section).map(({ place, filling }) => [pathOf(place), flowOf(filling)]);
+    const rules = this.failures.own.filter(({ view }) => view.name === name);
+    const { payload, view } = this.payloads.get(name) ?? {};
+    const isActive = rules.some(({ isCertain }) => isCertain);
+    return {
+      comments: [
+        ...(this.acting.has(name) ? ["Despite its name it seems to buy, cancel, issue or consume something, so it is a POST."] : []),
+        ...(fills.length > 0 ? ["The gateway fills in the service's credentials."] : []),
+      ],
+      input: entriesOf("input"),
+      soapHeaders: entriesOf("soapHeaders"),
+      lines: [
+        ...(payload ? [`result: ${literal(pathOf(payload, view?.result))} # The rest of the result is about the call.`] : []),
+        ...(rules.length > 0 ? [`${isActive ? "" : "# "}faults:`, ...ruleLines(rules, "  ")] : []),
+      ],
+    };
+  }
+
+  /** What it takes on, each as the end of "--refine would". */
+  summary(): string[] {
+    const credentials = new Set([...this.fills.shared, ...this.fills.own].filter(({ line }) => line.includes("${")).map(({ subject }) => subject));
+    const rules = new Set([...this.failures.shared, ...this.failures.own].filter(({ isCertain }) => isCertain).map(({ subject }) => subject));
+    return [
+      this.login && `sign in with ${this.login.view.name}`,
+      credentials.size > 0 && "take the service's credentials from the environment",
+      rules.size > 0 && "give errors inside results a status",
+      this.wrappers.size > 0 && `unwrap ${counted(this.wrappers.size, "type")}`,
+    ].filter((each) => typeof each === "string");
+  }
+}
+
+function respelled(views: readonly OperationView[]): OperationView[] {
+  const spellings = spellingsOf(views.map(({ spelling }) => spelling.name));
+  return views.map((view, index) => ({ ...view, spelling: spellings[index] ?? view.spelling }));
+}
+
+/** Another way to sign in takes no session itself. */
+const signsIn = (view: OperationView, login: Login | undefined): boolean => !childrenOf(view.root).some((place) => place.required && login?.sourceFor(place));
+
+/** A lone operation that is named like a login is all that the service is for, and needs its credentials like any other. */
+const givesSession = (view: OperationView, all: readonly OperationView[]): boolean => all.length > 1 && isNamedLikeLogin(view);
+
+function ruleLines(failures: readonly Failure[], indent: string): string[] {
+  const [certain, doubtful] = [true, false].map((wanted) => failures.filter(({ isCertain }) => isCertain === wanted)) as [Failure[], Failure[]];
+  const unsure = "This may report a failure too, but the contract does not say which values mean that. It stays in the answer until you correct this rule and turn it on.";
+  return [
+    ...(certain.length > 0 ? comment("The service reports a failure inside a successful reply. Put rules for particular errors first.", indent) : []),
+    ...certain.map(({ line }) => `${indent}- ${line}`),
+    ...(doubtful.length > 0 ? comment(unsure, indent) : []),
+    ...doubtful.map(({ line }) => `${indent}# - ${line}`),
+  ];
+}
+
+/** The inputs less those that the gateway fills, the objects that this leaves empty, and wildcards that nobody needs. */
+function without(holder: Place, filled: readonly Place[]): Place {
+  if (holder.keys.length > 2 && !filled.some(({ keys }) => startsWith(keys, holder.keys))) return holder;
+  const left = childrenOf(holder).flatMap((place) => {
+    if (filled.some(({ keys }) => startsWith(place.keys, keys)) || (isPlumbing(place) && !place.required)) return [];
+    const rest = childrenOf(place).length > 0 ? without(place, filled) : place;
+    const isEmptied = childrenOf(rest).length === 0 && filled.some(({ keys }) => startsWith(keys, place.keys));
+    return isEmptied ? [] : [rest];
+  });
+  return withChildren(holder, left);
+}
