@@ -29,7 +29,13 @@ export async function init(wsdl: string, { out = ".", force = false, user, refin
   const { name, mappingNames } = await nameInProject(project, contract);
   const holders = routesInProject(project, mappingNames);
   const holderOf = (route: string): string | undefined => holders.get(route);
-  const mappings = inferMappings(contract, `../wsdl/${name}/${name}.wsdl`, { name, mappingNames, hasLogin, holderOf, refine });
+  const mappings = inferMappings(contract, `../wsdl/${name}/${name}.wsdl`, {
+    name,
+    mappingNames,
+    hasLogin,
+    holderOf,
+    refine,
+  });
 
   const [contractFolder, mappingFolder] = [join(project, "wsdl", name), join(project, "mappings")];
   const mappingPath = (mapping: { name: string }): string => join(mappingFolder, `${mapping.name}.yaml`);
@@ -65,7 +71,9 @@ function printChecklist(mappings: readonly InferredMapping[]): void {
   if (variables.length > 0) console.log(`\nSet these environment variables:${wrapped(variables)}`);
   const reads = mappings.flatMap((mapping) => mapping.reads);
   if (reads.length > 0)
-    console.log(`\nThese became GETs, which may be retried and cached. Confirm that none changes anything:${wrapped(reads)}`);
+    console.log(
+      `\nThese became GETs, which may be retried and cached. Confirm that none changes anything:${wrapped(reads)}`,
+    );
 }
 
 function serveCommand(folder: string): string {

@@ -21,7 +21,10 @@ const HANDED_OUT =
 
 /** `subject` is the noun for names that have none, as in a CustomerService with Get and Delete. */
 export function readCalls(views: readonly OperationView[], nouns: Vocabulary, subject: Words): Call[] {
-  const named = views.map((view) => ({ ...view, ...phraseOf(view.spelling, nouns, view.result && isList(view.result)) }));
+  const named = views.map((view) => ({
+    ...view,
+    ...phraseOf(view.spelling, nouns, view.result && isList(view.result)),
+  }));
   const written = new Set(
     named.flatMap(({ intent, noun }) => (intent === "create" || intent === "delete" ? noun.join() : [])),
   );

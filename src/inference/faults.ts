@@ -18,7 +18,11 @@ export function faultLines(operations: readonly Operation[], further: readonly s
   return [
     ...comment(advice),
     ...(others.size > 0 ? comment(`The contract declares these too, for use as detail: ${listed(others, 20)}`) : []),
-    ...(further.length > 0 ? withFurther(rules, further) : rules.length > 0 ? ["faults:", ...rules] : [`# faults:`, `#   - { message: not found, status: 404 }`]),
+    ...(further.length > 0
+      ? withFurther(rules, further)
+      : rules.length > 0
+        ? ["faults:", ...rules]
+        : [`# faults:`, `#   - { message: not found, status: 404 }`]),
   ];
 }
 

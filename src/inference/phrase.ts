@@ -32,7 +32,10 @@ const SAFE_PREFIX = /^(get|fetch|create|update|delete|remove|list|find|search)(?
 /** Nor does one end in these, as "budget" and "checklist" do. */
 const SAFE_SUFFIX = /^(.{3,})(create|update|delete|remove)$/;
 
-export function vocabularyOf(typeNames: Iterable<string>, views: readonly { name: string; spelling: Spelling }[]): Vocabulary {
+export function vocabularyOf(
+  typeNames: Iterable<string>,
+  views: readonly { name: string; spelling: Spelling }[],
+): Vocabulary {
   const operationNames = new Set(views.map(({ name }) => name));
   const nouns = new Map<string, Words>();
   const add = (noun: Words): unknown => cached(nouns, identityOf(noun), () => singular(noun));
@@ -40,7 +43,10 @@ export function vocabularyOf(typeNames: Iterable<string>, views: readonly { name
   for (const name of typeNames) if (!operationNames.has(name)) add(wordsOf(name));
   for (const { name, spelling } of views) {
     // The names of overloaded operations have a number, and it stays.
-    const { intent, verb, owner, noun } = phraseOf(name.startsWith(spelling.name) && !spelling.verbAt ? { name } : spelling, NO_NOUNS);
+    const { intent, verb, owner, noun } = phraseOf(
+      name.startsWith(spelling.name) && !spelling.verbAt ? { name } : spelling,
+      NO_NOUNS,
+    );
     if (intent !== "act" && (!isAlsoNoun(verb) || isPlural(noun))) add(owner.length > 0 ? owner : noun);
   }
   nouns.delete("");

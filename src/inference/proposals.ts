@@ -74,7 +74,9 @@ function writes(call: Call, { resource, parents, noun, own, qualifier }: Positio
   const rank = call.qualifier.length > 0 ? 1 : 0;
   if (qualifier.length > 0) return [];
   if (intent === "create")
-    return [{ method: "POST", rank: 1 + rank + +isPlural(noun), steps: [kebab(resources.many(noun))], creates: resource }];
+    return [
+      { method: "POST", rank: 1 + rank + +isPlural(noun), steps: [kebab(resources.many(noun))], creates: resource },
+    ];
   if (intent !== "update" && !(intent === "delete" && call.fitsUrl)) return [];
   const method = intent === "delete" ? "DELETE" : "PUT";
   if (own) return [{ method, rank, steps: own, item: resource }];

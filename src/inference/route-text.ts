@@ -20,10 +20,15 @@ export function routeLines(routes: readonly InferredRoute[], advice: Advice): st
   ]);
 }
 
-function linesOf({ call, method, path, settings: { body, input, status, location } }: InferredRoute, extras: RouteExtras): string[] {
+function linesOf(
+  { call, method, path, settings: { body, input, status, location } }: InferredRoute,
+  extras: RouteExtras,
+): string[] {
   const fromPath = Object.entries(input ?? {}).map(([key, source]): [string, string] => [key, scalar(source, true)]);
   const flow = (key: string, entries: RouteExtras["input"]): string =>
-    entries.length > 0 ? `${key}: { ${entries.map(([name, value]) => `${scalar(name, true)}: ${value}`).join(", ")} }` : "";
+    entries.length > 0
+      ? `${key}: { ${entries.map(([name, value]) => `${scalar(name, true)}: ${value}`).join(", ")} }`
+      : "";
   const settings = [
     body && `body: ${literal(body)}`,
     flow("input", [...fromPath, ...extras.input]),
@@ -44,7 +49,9 @@ function linesOf({ call, method, path, settings: { body, input, status, location
 
 function inputComments({ root, shapes }: Call): string[] {
   const headers = membersAt({ slot: shapes.request.headers, repeated: false });
-  const described = childrenOf(root).map((place) => `${nameOf(place)} ${describe(place)}`).join(", ");
+  const described = childrenOf(root)
+    .map((place) => `${nameOf(place)} ${describe(place)}`)
+    .join(", ");
   return [
     ...comment(described ? `Inputs: ${described}` : "No inputs", "  "),
     ...(headers.length > 0 ? comment(`SOAP headers: ${headers.map(({ key }) => key).join(", ")}`, "  ") : []),

@@ -9,10 +9,12 @@ import { membersOf, pathOf } from "./draft.js";
 import type { Login } from "./login.js";
 import { entryLines } from "./values.js";
 
-const EXPIRED = /session.?(expired|time.?out|timed.?out|invalid|not.?found|fault)|(invalid|expired|unknown|no).?(session|token|ticket)|not.?(authenticated|logged.?in)|token.?(expired|invalid)|authentication.?(exception|fault)/i;
+const EXPIRED =
+  /session.?(expired|time.?out|timed.?out|invalid|not.?found|fault)|(invalid|expired|unknown|no).?(session|token|ticket)|not.?(authenticated|logged.?in)|token.?(expired|invalid)|authentication.?(exception|fault)/i;
 
 const WHY: Record<Section, string> = {
-  input: "These inputs are the service's credentials. The gateway fills them in every operation that has them, so callers neither know nor send them.",
+  input:
+    "These inputs are the service's credentials. The gateway fills them in every operation that has them, so callers neither know nor send them.",
   soapHeaders: "These SOAP headers hold the service's credentials. Delete the members that your account does not have.",
 };
 
@@ -25,22 +27,42 @@ export function fillLines(fills: readonly Fill[], indent: string, isExplained = 
 }
 
 /** `wsdl` is how the file names its contract. */
-export function loginLines(login: Login, fills: readonly Fill[], own: Port, views: readonly OperationView[], wsdl: string): string[] {
+export function loginLines(
+  login: Login,
+  fills: readonly Fill[],
+  own: Port,
+  views: readonly OperationView[],
+  wsdl: string,
+): string[] {
   const { view, port, serviceUrl } = login;
   const expired = expiryRules(views);
-  const address = isServiceUrl(port.address) ? [] : ["    url: http://127.0.0.1:8081/ # The contract gives no address for it."];
+  const address = isServiceUrl(port.address)
+    ? []
+    : ["    url: http://127.0.0.1:8081/ # The contract gives no address for it."];
   return [
-    ...comment(`The other operations take what ${view.name} gives. The gateway signs in and keeps the session, so it has no route.`, "  "),
+    ...comment(
+      `The other operations take what ${view.name} gives. The gateway signs in and keeps the session, so it has no route.`,
+      "  ",
+    ),
     "  login:",
     `    operation: ${literal(view.name)}`,
     ...(port === own ? [] : [`    wsdl: ${literal(wsdl)}`, ...address]),
     ...fillLines(fills, "    ", false),
-    ...(serviceUrl ? ["    # The result seems to name the address for later calls.", `    serviceUrl: ${scalar(serviceUrl)}`] : []),
+    ...(serviceUrl
+      ? ["    # The result seems to name the address for later calls.", `    serviceUrl: ${scalar(serviceUrl)}`]
+      : []),
     "    # The contract does not say how long a session lasts. This is short enough for most services.",
     "    ttl: 10m",
     ...(expired.length > 0
-      ? ["    # These faults seem to mean that the session has ended. The gateway then signs in again.", "    expired:", ...expired.map((rule) => `      - ${rule}`)]
-      : ["    # Say how the service refuses a session that has ended, and the gateway signs in again at once.", "    # expired: [{ message: session }]"]),
+      ? [
+          "    # These faults seem to mean that the session has ended. The gateway then signs in again.",
+          "    expired:",
+          ...expired.map((rule) => `      - ${rule}`),
+        ]
+      : [
+          "    # Say how the service refuses a session that has ended, and the gateway signs in again at once.",
+          "    # expired: [{ message: session }]",
+        ]),
   ];
 }
 
@@ -52,7 +74,9 @@ function expiryRules(views: readonly OperationView[]): string[] {
     const members = membersOf({ ...innermost({ slot, repeated: false }), keys: [], required: true });
     const choices = members.flatMap(({ slot: { type } }) => (type.kind === "simple" && type.facets.enumeration) || []);
     // Services that list their codes also send them as the fault's own.
-    return choices.filter((choice) => /^(invalid|expired).?session|^session.?(expired|invalid)/i.test(choice)).map((code) => `{ code: ${literal(code, true)} }`);
+    return choices
+      .filter((choice) => /^(invalid|expired).?session|^session.?(expired|invalid)/i.test(choice))
+      .map((code) => `{ code: ${literal(code, true)} }`);
   });
   return [...new Set(rules)];
 }

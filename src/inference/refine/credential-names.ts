@@ -5,7 +5,8 @@ import { wordsAt } from "./draft.js";
 
 const spelt = (place: Place): string => withoutTypePrefix(wordsAt(place)).join("");
 
-const PASSWORD = /(pass(w(or)?d|phrase|code|wort)|pwd|psw|kennwort|contrasena|senha|haslo|motdepasse|wachtwoord)(hash|md5)?$|^(pass|pw|clave)$/;
+const PASSWORD =
+  /(pass(w(or)?d|phrase|code|wort)|pwd|psw|kennwort|contrasena|senha|haslo|motdepasse|wachtwoord)(hash|md5)?$|^(pass|pw|clave)$/;
 /** These are what a call is about, and not what lets it in. */
 const OTHER_PASSWORD = /^(new|old|current|confirm|repeat|temp|initial|is|has|change|reset|require|use)/;
 const KEY =
@@ -15,7 +16,8 @@ const SESSION =
 /** What goes with a password to say whose it is. */
 const ACCOUNT =
   /^(api|ws|web|service|auth|login)?(user|usr|login|logon|account|acct|client|customer|merchant|partner|vendor|tenant|company|organi[sz]ation|requester|app|application|developer|dev|member|agent|usuario|benutzer|utilisateur)(name|id|login|code|number|no|key|guid)?$|^(uid|domain|realm|signature|sign|key|apiloginid|customeraccountid)$/;
-const HOLDER = /auth(?!or(?!i[sz]))|credential|security|login|logon|account(info|data)?$|licen[cs]e|session|token|identity|access/;
+const HOLDER =
+  /auth(?!or(?!i[sz]))|credential|security|login|logon|account(info|data)?$|licen[cs]e|session|token|identity|access/;
 
 const isText = (place: Place): boolean => {
   const { type } = place.slot;
@@ -34,7 +36,8 @@ export const isSessionName = (place: Place): boolean => isText(place) && SESSION
 
 export const isAccountName = (place: Place): boolean => isText(place) && ACCOUNT.test(spelt(place));
 
-export const isUserName = (place: Place): boolean => isAccountName(place) && /user|usr|login|logon|^uid$/.test(spelt(place));
+export const isUserName = (place: Place): boolean =>
+  isAccountName(place) && /user|usr|login|logon|^uid$/.test(spelt(place));
 
 export const isCredentialHolder = (place: Place): boolean =>
   !/(request|req|rq|input)$/.test(spelt(place)) && HOLDER.test(spelt(place));

@@ -40,7 +40,8 @@ export const fitsFill = (view: OperationView, { section, place }: Fill): boolean
 /** The simple values near the top of a message. A credential is never deep within a call's own data. */
 export function leavesOf(root: Place): Place[] {
   const isWorthOpening = (place: Place): boolean =>
-    place.keys.length < 2 || (place.keys.length < DEEPEST && (isCredentialHolder(place) || /header|context/i.test(nameOf(place))));
+    place.keys.length < 2 ||
+    (place.keys.length < DEEPEST && (isCredentialHolder(place) || /header|context/i.test(nameOf(place))));
   const within = (holder: Place): Place[] =>
     membersOf(holder).flatMap((place) => {
       if (childrenOf(place).length === 0) return [place];
@@ -90,14 +91,21 @@ export class Credentials {
     if (isAccessKey(place)) return isTrusted || isHeld || this.isUsual(place) || this.isOutermost(place);
     if (!isPassword(place)) return false;
     const isAboutAccounts = managesAccounts(wordsOf(spelling.name));
-    return isTrusted || this.isUsual(place, isAboutAccounts) || (!isAboutAccounts && this.isOutermost(place)) || (isHeld && this.countOf(place) > 1);
+    return (
+      isTrusted ||
+      this.isUsual(place, isAboutAccounts) ||
+      (!isAboutAccounts && this.isOutermost(place)) ||
+      (isHeld && this.countOf(place) > 1)
+    );
   }
 
   /** What most operations take is no one operation's data. Among few, that shows only when not all are about accounts. */
   private isUsual(place: Place, needsWitness = false): boolean {
     const { views } = this;
-    if (this.countOf(place) < Math.max(views.length / (views.length > 8 ? 3 : 2), Math.min(2, views.length))) return false;
-    const takesIt = ({ root }: OperationView): boolean => leavesOf(root).some((each) => shortPathOf(each) === shortPathOf(place));
+    if (this.countOf(place) < Math.max(views.length / (views.length > 8 ? 3 : 2), Math.min(2, views.length)))
+      return false;
+    const takesIt = ({ root }: OperationView): boolean =>
+      leavesOf(root).some((each) => shortPathOf(each) === shortPathOf(place));
     const readsOrOther = ({ spelling }: OperationView): boolean =>
       !managesAccounts(wordsOf(spelling.name)) || /get|list|find|search|delete/i.test(spelling.name);
     return !needsWitness || views.some((view) => readsOrOther(view) && takesIt(view));
@@ -117,14 +125,18 @@ export class Credentials {
   /** The places under a holder that the gateway fills. An object that holds only credentials is filled whole. */
   private within(holder: Place, search: Search, isWhole: boolean): Map<Place, Filling> {
     const found = new Map<Place, Filling>();
-    const leads = (place: Place): boolean => search.secrets.some(({ keys }) => place.keys.every((key, at) => keys[at] === key));
+    const leads = (place: Place): boolean =>
+      search.secrets.some(({ keys }) => place.keys.every((key, at) => keys[at] === key));
     const members = membersOf(holder);
     const own = members.filter((place) => search.secrets.some((secret) => pathOf(secret) === pathOf(place)));
     const hasAccount = own.some((place) => !isSessionName(place) && !this.fromLogin(place)) || search.isLogin;
     for (const place of members) {
       if (![...found.keys()].every((other) => goTogether(holder, place, other))) continue;
       const isNeeded = isWhole && isRequired(holder, place);
-      const isCompanion = (hasAccount || isWhole) && isAccountName(place) && (isWhole || search.isHeader || this.isCompanion(place, own, members));
+      const isCompanion =
+        (hasAccount || isWhole) &&
+        isAccountName(place) &&
+        (isWhole || search.isHeader || this.isCompanion(place, own, members));
       const source = search.isLogin ? undefined : this.fromLogin(place);
       if (source) found.set(place, source);
       else if (childrenOf(place).length > 0) {
@@ -151,7 +163,11 @@ export class Credentials {
     const [count, usual] = [this.countOf(place), Math.max(...secrets.map((each) => this.countOf(each)))];
     if (isUserName(place) && secrets.some(isPassword) && !/id$/i.test(nameOf(place))) return true;
     const isAlone = !siblings.some(isUserName);
-    return count >= 0.9 * usual && count <= usual / 0.9 && (usual > 2 || isUserName(place) || (isAlone && secrets.some(isPassword)));
+    return (
+      count >= 0.9 * usual &&
+      count <= usual / 0.9 &&
+      (usual > 2 || isUserName(place) || (isAlone && secrets.some(isPassword)))
+    );
   }
 
   /** Axis calls a login's inputs in0 and in1. */
@@ -171,7 +187,12 @@ interface Search {
 const isWrapperName = (name = ""): boolean => /(request|req|rq|input|param(eter)?s|args)(type)?$/i.test(name);
 
 /** Each operation has its own name for its request object, so only what is within that is compared. */
-const shortPathOf = ({ keys }: Place): string => keys.slice(-2).filter((key, at, all) => at === all.length - 1 || !isWrapperName(key)).join(".").toLowerCase();
+const shortPathOf = ({ keys }: Place): string =>
+  keys
+    .slice(-2)
+    .filter((key, at, all) => at === all.length - 1 || !isWrapperName(key))
+    .join(".")
+    .toLowerCase();
 
 function isRequired(holder: Place, place: Place): boolean {
   const member = membersAt(holder).find(({ key }) => key === nameOf(place));
@@ -181,6 +202,8 @@ function isRequired(holder: Place, place: Place): boolean {
 /** False for two branches of a choice. */
 function goTogether({ slot: { shape }, keys }: Place, a: Place, b: Place): boolean {
   if (!(shape instanceof ObjectShape)) return true;
-  const [first, second] = [a, b].map((place) => shape.leaves.find(({ member }) => member.key === place.keys[keys.length]));
+  const [first, second] = [a, b].map((place) =>
+    shape.leaves.find(({ member }) => member.key === place.keys[keys.length]),
+  );
   return !first || !second || canCoexist(first, second);
 }

@@ -20,22 +20,30 @@ export interface Failure extends Wish {
 
 // By a member's words, with spaces between them.
 const SUCCESS_FLAG = /^(is |was |call |operation |request )?(success(ful)?|succeeded|ok)( flag)?$/;
-const ERROR_FLAG = /^(has|have|is|had|contains) (errors?|faults?|fail(ed|ure))$|^(errors?|failed|failure)( (flag|occurr?ed))?$/;
-const STATUS = /^((result|response|return|reply|call|request|operation|highest|overall|error) )?(status|ack|severity|outcome|result)( (code|type|level))?$|^(result|response|return|error|err|ret) (code|type|id|no|num(ber)?|nr)$|^(rc|retcode|errno|errorcode)$/;
-const ERRORS = /^(\w{1,3} )?(err|errors?|faults?|exceptions?|failures?)( (list|array|collection|messages|details?|info(rmation)?))?$/;
+const ERROR_FLAG =
+  /^(has|have|is|had|contains) (errors?|faults?|fail(ed|ure))$|^(errors?|failed|failure)( (flag|occurr?ed))?$/;
+const STATUS =
+  /^((result|response|return|reply|call|request|operation|highest|overall|error) )?(status|ack|severity|outcome|result)( (code|type|level))?$|^(result|response|return|error|err|ret) (code|type|id|no|num(ber)?|nr)$|^(rc|retcode|errno|errorcode)$/;
+const ERRORS =
+  /^(\w{1,3} )?(err|errors?|faults?|exceptions?|failures?)( (list|array|collection|messages|details?|info(rmation)?))?$/;
 const TEXT = /(^| )(message|msg|description|desc|text|reason|detail)s?$/;
-const ERROR_TEXT = /^(\w{1,3} )?(err|error|fault|failure|exception)( (message|msg|description|desc|text|string|reason))?$/;
-const BLOCK = /^((result|response|return|reply|call|request|operation|service|application) )?(status|header|info(rmation)?|results?|meta(data)?|outcome|state)$/;
+const ERROR_TEXT =
+  /^(\w{1,3} )?(err|error|fault|failure|exception)( (message|msg|description|desc|text|string|reason))?$/;
+const BLOCK =
+  /^((result|response|return|reply|call|request|operation|service|application) )?(status|header|info(rmation)?|results?|meta(data)?|outcome|state)$/;
 /** These go with a status, and are no part of what was asked for. */
-const BESIDE = /^((error|status|result|response|return|informational|validation) )?(messages?|msg|notifications?|warnings?|text|errors)$|^(error|status|result|response|return) (description|code|details?)$|^(time ?stamp|correlation id|(request|trace) id|version|build|transaction detail)$/;
+const BESIDE =
+  /^((error|status|result|response|return|informational|validation) )?(messages?|msg|notifications?|warnings?|text|errors)$|^(error|status|result|response|return) (description|code|details?)$|^(time ?stamp|correlation id|(request|trace) id|version|build|transaction detail)$/;
 
 const GOOD = /^(success(ful)?|succeeded|ok|none|no_?error|completed?|done|accepted)$/i;
 const BAD = /error|fail|fault|fatal|exception|invalid|denied|unauthori[sz]ed|expired|not_?found|^nok$|^ko$/i;
 /** A status with these describes something, such as a job, and not the call. */
 const UNFINISHED = /pending|progress|running|queued|waiting|started|processing|submitted|active/i;
 
-const builtInOf = ({ slot: { type }, repeated }: Field): string => (type.kind === "simple" && !repeated ? type.builtIn : "");
-const choicesOf = ({ slot: { type } }: Field): readonly string[] => (type.kind === "simple" && type.facets.enumeration) || [];
+const builtInOf = ({ slot: { type }, repeated }: Field): string =>
+  type.kind === "simple" && !repeated ? type.builtIn : "";
+const choicesOf = ({ slot: { type } }: Field): readonly string[] =>
+  (type.kind === "simple" && type.facets.enumeration) || [];
 const isString = (place: Place): boolean => /string|token/i.test(builtInOf(place)) && choicesOf(place).length === 0;
 
 /** The members of an object, or of a list's items, with the keys that a rule's path has for them. */
@@ -63,15 +71,19 @@ function signAt(place: Place): Sign | undefined {
   if (!ERRORS.test(name) || (!isList(place) && childrenOf(place).length === 0)) return undefined;
   // One error object may always come, with a code of 0. Items with a severity may be warnings.
   const code = isList(place) ? undefined : insideOf(place).find((each) => /(code|number|id|no)$/.test(phraseAt(each)));
-  return code ? statusSign(code) : { place, test: "{ empty: false }", isCertain: isList(place) && !severity, needsCompany: true };
+  return code
+    ? statusSign(code)
+    : { place, test: "{ empty: false }", isCertain: isList(place) && !severity, needsCompany: true };
 }
 
 function statusSign(place: Place): Sign | undefined {
   const choices = choicesOf(place);
-  if (choices.length === 0) return { place, test: isString(place) ? "{ not: OK }" : "{ not: 0 }", isCertain: false, needsCompany: true };
+  if (choices.length === 0)
+    return { place, test: isString(place) ? "{ not: OK }" : "{ not: 0 }", isCertain: false, needsCompany: true };
   const bad = choices.filter((choice) => BAD.test(choice) && !GOOD.test(choice) && !/success|partial/i.test(choice));
   if (bad.length === 0 || choices.some((choice) => UNFINISHED.test(choice))) return undefined;
-  const isExplained = (choice: string): boolean => bad.includes(choice) || GOOD.test(choice) || /warn|info|note|success|custom/i.test(choice);
+  const isExplained = (choice: string): boolean =>
+    bad.includes(choice) || GOOD.test(choice) || /warn|info|note|success|custom/i.test(choice);
   return { place, test: listOf(bad), isCertain: choices.every(isExplained), needsCompany: true };
 }
 
@@ -83,9 +95,13 @@ function textAmong(members: readonly Place[]): Place | undefined {
   const own = members.filter((place) => isString({ ...innermost(place), keys: [], required: false }));
   const within = members.filter((place) => ERRORS.test(phraseAt(place)) || BESIDE.test(phraseAt(place)));
   const inner = within.flatMap(insideOf).filter((place) => isString(place) && TEXT.test(phraseAt(place)));
-  const isTold = (place: Place): boolean => ERRORS.test(phraseAt(place)) || BESIDE.test(phraseAt(place)) || ERROR_TEXT.test(phraseAt(place));
+  const isTold = (place: Place): boolean =>
+    ERRORS.test(phraseAt(place)) || BESIDE.test(phraseAt(place)) || ERROR_TEXT.test(phraseAt(place));
   const worth = (place: Place): number =>
-    (/err|fault|fail/i.test(pathOf(place)) ? 4 : 0) + (/message|msg/i.test(phraseAt(place)) ? 2 : 0) + (/long/.test(phraseAt(place)) ? 1 : 0) - (/warn|info(?!rmation\.)/i.test(pathOf(place)) ? 8 : 0);
+    (/err|fault|fail/i.test(pathOf(place)) ? 4 : 0) +
+    (/message|msg/i.test(phraseAt(place)) ? 2 : 0) +
+    (/long/.test(phraseAt(place)) ? 1 : 0) -
+    (/warn|info(?!rmation\.)/i.test(pathOf(place)) ? 8 : 0);
   const told = own.filter((place) => isTold(place) && !/code$|version|build|id$|stamp/.test(phraseAt(place)));
   return [...told, ...inner].sort((a, b) => worth(b) - worth(a))[0];
 }
@@ -101,21 +117,30 @@ function findingIn(view: OperationView): Finding | undefined {
   let holder = view.result;
   // GetErrors gives errors as its data.
   if (!holder || /error|fault|exception/.test(wordsOf(view.spelling.name).join(" "))) return undefined;
-  const isLone = (place: Place): boolean => membersOf(place).length === 1 && membersOf(membersOf(place)[0] as Place).length > 0;
-  for (let depth = 0; depth < 2 && isLone(holder) && !signAt(membersOf(holder)[0] as Place); depth++) holder = membersOf(holder)[0] as Place;
+  const isLone = (place: Place): boolean =>
+    membersOf(place).length === 1 && membersOf(membersOf(place)[0] as Place).length > 0;
+  for (let depth = 0; depth < 2 && isLone(holder) && !signAt(membersOf(holder)[0] as Place); depth++)
+    holder = membersOf(holder)[0] as Place;
   const members = membersOf(holder);
   const blocks = members.filter((place) => BLOCK.test(phraseAt(place)) && membersOf(place).some(signAt));
   const signs = [...members, ...blocks.flatMap(membersOf)].flatMap((place) => signAt(place) ?? []);
-  const worth = ({ place, isCertain }: Sign): number => (isCertain ? 4 : 0) + (builtInOf(place) === "boolean" ? 2 : 0) + (choicesOf(place).length > 0 && place.keys.length === holder.keys.length + 1 ? 1 : 0);
+  const worth = ({ place, isCertain }: Sign): number =>
+    (isCertain ? 4 : 0) +
+    (builtInOf(place) === "boolean" ? 2 : 0) +
+    (choicesOf(place).length > 0 && place.keys.length === holder.keys.length + 1 ? 1 : 0);
   const [sign] = signs.toSorted((a, b) => worth(b) - worth(a));
   if (!sign) return undefined;
   const block = blocks.find((each) => pathOf(sign.place).startsWith(`${pathOf(each)}.`));
   const isAboutTheCall = (place: Place): boolean => signAt(place) !== undefined || BESIDE.test(phraseAt(place));
-  const isPureBlock = block && membersOf(block).filter((place) => !isAboutTheCall(place) && childrenOf(place).length > 0).length === 0;
+  const isPureBlock =
+    block && membersOf(block).filter((place) => !isAboutTheCall(place) && childrenOf(place).length > 0).length === 0;
   const near = block ? membersOf(block) : members;
   const describes = near.find((place) => isString(place) && TEXT.test(phraseAt(place)) && (block ?? near.length <= 3));
   const owner = members.find((place) => pathOf(sign.place).startsWith(`${pathOf(place)}.`));
-  const text = textAmong(near) ?? (owner && insideOf(owner).find((each) => isString(each) && TEXT.test(phraseAt(each)))) ?? describes;
+  const text =
+    textAmong(near) ??
+    (owner && insideOf(owner).find((each) => isString(each) && TEXT.test(phraseAt(each)))) ??
+    describes;
   const rest = members.filter((place) => !isAboutTheCall(place) && place !== text && !(isPureBlock && place === block));
   return { view, sign, text, rest };
 }
@@ -134,7 +159,8 @@ export function failuresOf(views: readonly OperationView[]): Failure[] {
     // Alone in a large contract, it is more likely what one thing has to say of itself.
     const isRare = (alike.get(path)?.length ?? 0) * 8 < views.length;
     if (isRare && !sign.isCertain) return [];
-    const isAnswer = alike.get(path)?.every((each) => isAboutStatus(each.view)) && !(isHabit && builtInOf(sign.place) === "boolean");
+    const isAnswer =
+      alike.get(path)?.every((each) => isAboutStatus(each.view)) && !(isHabit && builtInOf(sign.place) === "boolean");
     const isCertain = sign.isCertain && !isRare && !isAnswer;
     const when = `{ ${scalar(path, true)}: ${sign.test} }`;
     const line = `{ when: ${when}, status: 422${text ? `, text: ${scalar(`$result.${pathOf(text, view.result)}`, true)}` : ""} }`;

@@ -58,27 +58,44 @@ export class Refinement implements Advice {
     const { port, operations } = subject;
     this.wrappers = wrappersIn([...operations.values()], surroundings.shapes);
     const shapes = unwrappedShapes(surroundings.shapes, this.wrappers);
-    const all = respelled(plainViews(new Map([...operations].map(([name, { operation }]) => [name, new OperationShapes(operation, shapes)]))));
-    const others = surroundings.others.map((other): [Port, OperationView[]] => [other.port, plainViews(other.operations)]);
+    const all = respelled(
+      plainViews(
+        new Map([...operations].map(([name, { operation }]) => [name, new OperationShapes(operation, shapes)])),
+      ),
+    );
+    const others = surroundings.others.map((other): [Port, OperationView[]] => [
+      other.port,
+      plainViews(other.operations),
+    ]);
     const login = (this.login = findLogin(all, [[port, all], ...others]));
     const logins = loginsAmong(all);
     for (const view of login ? all : []) {
-      if (isLogoutName(wordsOf(view.spelling.name))) this.leftOut.set(view.name, "it would end the gateway's own session");
-      else if (view !== login?.view && isNamedLikeLogin(view) && signsIn(view, login)) this.leftOut.set(view.name, "the gateway signs in itself");
+      if (isLogoutName(wordsOf(view.spelling.name)))
+        this.leftOut.set(view.name, "it would end the gateway's own session");
+      else if (view !== login?.view && isNamedLikeLogin(view) && signsIn(view, login))
+        this.leftOut.set(view.name, "the gateway signs in itself");
     }
     const routed = all.filter((view) => view !== login?.view && !this.leftOut.has(view.name));
     const variables = new Variables(surroundings.contractName);
     const credentials = new Credentials(routed, variables, login?.sourceFor);
     this.loginFills = login ? credentials.fillsOf(login.view, true) : [];
     // With the service's password filled in, a login would give its sessions to anyone.
-    const fills = routed.flatMap((view) => (logins.includes(view) && !login && givesSession(view, routed) ? [] : credentials.fillsOf(view)));
-    this.cookieLogin = login || fills.length * 2 > routed.length ? undefined : logins.find((view) => credentials.fillsOf(view, true).length > 0);
+    const fills = routed.flatMap((view) =>
+      logins.includes(view) && !login && givesSession(view, routed) ? [] : credentials.fillsOf(view),
+    );
+    this.cookieLogin =
+      login || fills.length * 2 > routed.length
+        ? undefined
+        : logins.find((view) => credentials.fillsOf(view, true).length > 0);
     const called = login?.port === port ? [...routed, login.view] : routed;
     this.fills = shareOut(fills, routed, fitsFill);
     const failures = failuresOf(called);
     this.failures = shareOut(failures, called, fitsFailure);
     this.payloads = new Map(failures.flatMap((each) => (each.payload ? [[each.view.name, each]] : [])));
-    const filled = groupBy(fills.filter(({ section }) => section === "input"), ({ view }) => view);
+    const filled = groupBy(
+      fills.filter(({ section }) => section === "input"),
+      ({ view }) => view,
+    );
     this.views = routed.map((view) => ({
       ...view,
       root: without(view.root, filled.get(view)?.map(({ place }) => place) ?? []),
@@ -108,7 +125,10 @@ export class Refinement implements Advice {
   faultLines(): string[] {
     return [
       ...ruleLines(this.failures.shared, "  "),
-      ...comment("Services also send faults that they do not declare. See one with `rinse call`, and match its text or code:", "  "),
+      ...comment(
+        "Services also send faults that they do not declare. See one with `rinse call`, and match its text or code:",
+        "  ",
+      ),
       "  # - { message: not found, status: 404 }",
       "  # - { message: does not exist, status: 404 }",
     ];
@@ -127,13 +147,17 @@ export class Refinement implements Advice {
     const isActive = rules.some(({ isCertain }) => isCertain);
     return {
       comments: [
-        ...(this.acting.has(name) ? ["Despite its name it seems to buy, cancel, issue or consume something, so it is a POST."] : []),
+        ...(this.acting.has(name)
+          ? ["Despite its name it seems to buy, cancel, issue or consume something, so it is a POST."]
+          : []),
         ...(fills.length > 0 ? ["The gateway fills in the service's credentials."] : []),
       ],
       input: entriesOf("input"),
       soapHeaders: entriesOf("soapHeaders"),
       lines: [
-        ...(payload ? [`result: ${literal(pathOf(payload, view?.result))} # The rest of the result is about the call.`] : []),
+        ...(payload
+          ? [`result: ${literal(pathOf(payload, view?.result))} # The rest of the result is about the call.`]
+          : []),
         ...(rules.length > 0 ? [`${isActive ? "" : "# "}faults:`, ...ruleLines(rules, "  ")] : []),
       ],
     };
@@ -141,8 +165,14 @@ export class Refinement implements Advice {
 
   /** What it takes on, each as the end of "--refine would". */
   summary(): string[] {
-    const credentials = new Set([...this.fills.shared, ...this.fills.own].filter(({ line }) => line.includes("${")).map(({ subject }) => subject));
-    const rules = new Set([...this.failures.shared, ...this.failures.own].filter(({ isCertain }) => isCertain).map(({ subject }) => subject));
+    const credentials = new Set(
+      [...this.fills.shared, ...this.fills.own].filter(({ line }) => line.includes("${")).map(({ subject }) => subject),
+    );
+    const rules = new Set(
+      [...this.failures.shared, ...this.failures.own]
+        .filter(({ isCertain }) => isCertain)
+        .map(({ subject }) => subject),
+    );
     return [
       this.login && `sign in with ${this.login.view.name}`,
       credentials.size > 0 && "take the service's credentials from the environment",
@@ -158,16 +188,26 @@ function respelled(views: readonly OperationView[]): OperationView[] {
 }
 
 /** Another way to sign in takes no session itself. */
-const signsIn = (view: OperationView, login: Login | undefined): boolean => !childrenOf(view.root).some((place) => place.required && login?.sourceFor(place));
+const signsIn = (view: OperationView, login: Login | undefined): boolean =>
+  !childrenOf(view.root).some((place) => place.required && login?.sourceFor(place));
 
 /** A lone operation that is named like a login is all that the service is for, and needs its credentials like any other. */
-const givesSession = (view: OperationView, all: readonly OperationView[]): boolean => all.length > 1 && isNamedLikeLogin(view);
+const givesSession = (view: OperationView, all: readonly OperationView[]): boolean =>
+  all.length > 1 && isNamedLikeLogin(view);
 
 function ruleLines(failures: readonly Failure[], indent: string): string[] {
-  const [certain, doubtful] = [true, false].map((wanted) => failures.filter(({ isCertain }) => isCertain === wanted)) as [Failure[], Failure[]];
-  const unsure = "This may report a failure too, but the contract does not say which values mean that. It stays in the answer until you correct this rule and turn it on.";
+  const [certain, doubtful] = [true, false].map((wanted) =>
+    failures.filter(({ isCertain }) => isCertain === wanted),
+  ) as [Failure[], Failure[]];
+  const unsure =
+    "This may report a failure too, but the contract does not say which values mean that. It stays in the answer until you correct this rule and turn it on.";
   return [
-    ...(certain.length > 0 ? comment("The service reports a failure inside a successful reply. Put rules for particular errors first.", indent) : []),
+    ...(certain.length > 0
+      ? comment(
+          "The service reports a failure inside a successful reply. Put rules for particular errors first.",
+          indent,
+        )
+      : []),
     ...certain.map(({ line }) => `${indent}- ${line}`),
     ...(doubtful.length > 0 ? comment(unsure, indent) : []),
     ...doubtful.map(({ line }) => `${indent}# - ${line}`),

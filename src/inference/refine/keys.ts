@@ -9,7 +9,12 @@ import { type Words, camel, identityOf, singular } from "../words.js";
 export function withClearKeys(calls: readonly Call[]): Call[] {
   // WCF makes every input optional, and then that says nothing.
   const marksRequired = calls.some((call) => call.keys.some((key) => isRequiredIn(call, key)));
-  return calls.map(withoutLoneVerb).map(withoutKeyPrefixes).map(withNamedKey).map((call) => withoutPositionalKeys(call, calls)).map((call) => (marksRequired ? withoutOptionalParents(call) : call));
+  return calls
+    .map(withoutLoneVerb)
+    .map(withoutKeyPrefixes)
+    .map((call) => withNamedKey(call, calls))
+    .map((call) => withoutPositionalKeys(call, calls))
+    .map((call) => (marksRequired ? withoutOptionalParents(call) : call));
 }
 
 function isRequiredIn({ holder }: Call, { place }: Key): boolean {
@@ -28,16 +33,21 @@ function withoutLoneVerb(call: Call): Call {
 function withoutKeyPrefixes(call: Call): Call {
   const keys = call.keys.map((key): Key => {
     const [note = "", ...rest] = key.words;
-    const isNoted = rest.length > 0 && /^(p?(i|s|l|n|g|sz|str|int|lng)|in|arg|prm)$/.test(note) && /^[a-z]{1,4}_?[A-Z]/.test(nameOf(key.place));
+    const isNoted =
+      rest.length > 0 &&
+      /^(p?(i|s|l|n|g|sz|str|int|lng)|in|arg|prm)$/.test(note) &&
+      /^[a-z]{1,4}_?[A-Z]/.test(nameOf(key.place));
     const words = isNoted ? rest : key.words;
     const isOwnName = key.place.keys.length === call.holder.keys.length + 1 && !isSelf(key);
-    return isOwnName && spelling({ words }) !== nameOf(key.place).toLowerCase().replaceAll("_", "") ? { ...key, words, name: camel(words) } : key;
+    return isOwnName && spelling({ words }) !== nameOf(key.place).toLowerCase().replaceAll("_", "")
+      ? { ...key, words, name: camel(words) }
+      : key;
   });
   return { ...call, keys };
 }
 
 /** ByKey and ById say that the one input is the noun's key. In GetOrdersByCustomer(id), the id is the customer's. */
-function withNamedKey(call: Call): Call {
+function withNamedKey(call: Call, all: readonly Call[]): Call {
   const { qualifier, keys, noun, holder } = call;
   const object = qualifier.slice(1);
   if (qualifier[0] !== "by" || noun.length === 0) return call;
@@ -48,7 +58,13 @@ function withNamedKey(call: Call): Call {
     const key = keyOf(noun, keys) ?? (second ? keys.find((each) => each.words.at(-1) === object.at(-1)) : only);
     if (!key || identityOf(noun) !== noun.join("") || call.intent === "list") return call;
     const isClear = key === keyOf(noun, keys) && object.join("") === key.words.at(-1) && object[0] !== "key";
-    return isClear ? call : { ...call, qualifier: [], keys: key === keyOf(noun, keys) ? keys : renamed(key, [...noun, "id"]) };
+    if (isClear) return call;
+    // Beside GetOrderById, GetOrderByKey finds it by something else.
+    const hasRival = all.some(
+      (other) => other.name !== call.name && other.intent === call.intent && other.noun.join() === noun.join(),
+    );
+    if (hasRival) return isVague(key) ? { ...call, keys: renamed(key, [...noun, ...object]) } : call;
+    return { ...call, qualifier: [], keys: key === keyOf(noun, keys) ? keys : renamed(key, [...noun, "id"]) };
   }
   const bare = keys.find((key) => spelling(key) === "id") ?? (only && !second && isVague(only) ? only : undefined);
   if (!bare || object.length === 0) return call;
@@ -62,16 +78,23 @@ function withoutPositionalKeys(call: Call, all: readonly Call[]): Call {
   if (!call.keys.some(isPositional)) return call;
   const takesOnlyIt = ({ noun, qualifier, holder }: Call): boolean =>
     noun.join() === call.noun.join() && qualifier.length === 0 && childrenOf(holder).length === 1;
-  const isId = takesOnlyIt(call) && ["get", "delete"].every((wanted) => all.some((other) => other.intent === wanted && takesOnlyIt(other)));
+  const isId =
+    takesOnlyIt(call) &&
+    ["get", "delete"].every((wanted) => all.some((other) => other.intent === wanted && takesOnlyIt(other)));
   const words = [...call.noun, "id"];
-  return { ...call, keys: call.keys.flatMap((key) => (!isPositional(key) ? key : isId ? { ...key, words, name: camel(words) } : [])) };
+  return {
+    ...call,
+    keys: call.keys.flatMap((key) => (!isPositional(key) ? key : isId ? { ...key, words, name: camel(words) } : [])),
+  };
 }
 
 const isVague = (key: Key): boolean => /^(id|(in|arg|string)\d)$/.test(spelling(key));
 
 /** A path would make an optional id compulsory. It stays a key where the operation's name is about that thing. */
 function withoutOptionalParents(call: Call): Call {
-  const named = singular(call.words).map((word) => identityOf([word])).join("");
+  const named = singular(call.words)
+    .map((word) => identityOf([word]))
+    .join("");
   const isMeant = (key: Key): boolean => {
     const stem = key.words.slice(0, -1).at(-1);
     return !stem || named.includes(identityOf([stem])) || key === keyOf(call.noun, call.keys);

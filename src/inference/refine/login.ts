@@ -18,7 +18,10 @@ export interface Login {
   readonly serviceUrl?: string;
 }
 
-const allLeavesOf = (view: OperationView): Place[] => [...leavesOf(view.root), ...leavesOf(rootOf(view, "soapHeaders"))];
+const allLeavesOf = (view: OperationView): Place[] => [
+  ...leavesOf(view.root),
+  ...leavesOf(rootOf(view, "soapHeaders")),
+];
 
 const takesSecret = (view: OperationView): boolean =>
   allLeavesOf(view).some((place) => isPassword(place) || isAccessKey(place) || isPositionalText(place));
@@ -38,7 +41,10 @@ export function loginsAmong(views: readonly OperationView[]): OperationView[] {
 }
 
 /** `candidates` are the operations of every port, those of `views` first: a service of its own may give the sessions. */
-export function findLogin(views: readonly OperationView[], candidates: readonly [Port, OperationView[]][]): Login | undefined {
+export function findLogin(
+  views: readonly OperationView[],
+  candidates: readonly [Port, OperationView[]][],
+): Login | undefined {
   for (const [port, all] of candidates) {
     for (const view of loginsAmong(all)) {
       const others = views.filter((other) => other.name !== view.name && !isNamedLikeLogin(other));
@@ -46,7 +52,9 @@ export function findLogin(views: readonly OperationView[], candidates: readonly 
       if (!sourceFor || leavesOf(view.root).some((place) => place.required && isSessionName(place))) continue;
       const takers = others.filter((other) => [...allLeavesOf(other), ...objectsOf(other)].some(sourceFor));
       if (takers.length === 0 || takers.length * 4 < others.length) continue;
-      const address = membersOf(view.result).find((place) => /^(server|service|endpoint) (url|uri|address)$/.test(phraseAt(place)));
+      const address = membersOf(view.result).find((place) =>
+        /^(server|service|endpoint) (url|uri|address)$/.test(phraseAt(place)),
+      );
       return { view, port, sourceFor, serviceUrl: address && sourceOf(address, view.result) };
     }
   }
@@ -60,22 +68,37 @@ const sourceOf = (given: Place, result: Place): string => ["$login", ...given.ke
 
 const spelt = (place: Place): string => nameOf(place).toLowerCase().replaceAll("_", "");
 
-function sessionSource(login: OperationView, result: Place, others: readonly OperationView[]): SessionSource | undefined {
+function sessionSource(
+  login: OperationView,
+  result: Place,
+  others: readonly OperationView[],
+): SessionSource | undefined {
   const isSimple = !result.repeated && takesText(result.slot);
   if (isSimple && result.slot.type.kind === "simple" && result.slot.type.builtIn === "boolean") return undefined;
-  const offered = isSimple ? [result] : leavesOf({ ...result, keys: [] }).map((each) => ({ ...each, keys: [...result.keys, ...each.keys] }));
+  const offered = isSimple
+    ? [result]
+    : leavesOf({ ...result, keys: [] }).map((each) => ({ ...each, keys: [...result.keys, ...each.keys] }));
   const token = isSimple ? result : offered.find(isSessionName);
   const ownInputs = new Set(allLeavesOf(login).map(spelt));
-  const isFirstEverywhere = others.filter(({ root }) => isPositionalText(childrenOf(root)[0])).length >= 0.8 * others.length;
-  const takers = (name: string): number => others.filter((view) => leavesOf(view.root).some((each) => spelt(each) === name)).length;
-  const isKey = (place: Place): boolean => /^(\w*key|handle|guid|hash)$/.test(spelt(place)) && takers(spelt(place)) >= 0.8 * others.length;
+  const isFirstEverywhere =
+    others.filter(({ root }) => isPositionalText(childrenOf(root)[0])).length >= 0.8 * others.length;
+  const takers = (name: string): number =>
+    others.filter((view) => leavesOf(view.root).some((each) => spelt(each) === name)).length;
+  const isKey = (place: Place): boolean =>
+    /^(\w*key|handle|guid|hash)$/.test(spelt(place)) && takers(spelt(place)) >= 0.8 * others.length;
   return (place) => {
     if (childrenOf(place).length > 0) {
-      const same = [result, ...membersOf(result)].find(({ slot, repeated }) => slot.type === place.slot.type && !repeated);
-      const isSession = same && !place.repeated && (/session|token|ticket|auth/i.test(pathOf(place)) || membersOf(place).some(isSessionName));
+      const same = [result, ...membersOf(result)].find(
+        ({ slot, repeated }) => slot.type === place.slot.type && !repeated,
+      );
+      const isSession =
+        same &&
+        !place.repeated &&
+        (/session|token|ticket|auth/i.test(pathOf(place)) || membersOf(place).some(isSessionName));
       return isSession ? sourceOf(same, result) : undefined;
     }
-    const isPositional = isFirstEverywhere && place.keys.length === 1 && isPositionalText(place) && /0$|_1$/.test(nameOf(place));
+    const isPositional =
+      isFirstEverywhere && place.keys.length === 1 && isPositionalText(place) && /0$|_1$/.test(nameOf(place));
     const isSession = isSessionName(place) || isPositional || (!ownInputs.has(spelt(place)) && isKey(place));
     if (!isSession) return undefined;
     const given = offered.find((each) => spelt(each) === spelt(place)) ?? token;

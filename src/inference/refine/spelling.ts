@@ -13,13 +13,19 @@ const isPlainVerb = (word = ""): boolean => !/^(act|ask|)$/.test(intentOf(word) 
 /** A name as parts, each of words: `Order_GetAll` is [order], [get, all]. */
 type Parts = readonly Words[];
 
-const partsOf = (name: string): Parts => name.split(/[_.]/).map(wordsOf).filter(({ length }) => length > 0);
+const partsOf = (name: string): Parts =>
+  name
+    .split(/[_.]/)
+    .map(wordsOf)
+    .filter(({ length }) => length > 0);
 
 const nameOf = (parts: Parts): string => parts.map((words) => words.map(capitalize).join("")).join("_");
 
 function withoutWord(parts: Parts, end: "first" | "last"): Parts {
   const at = end === "first" ? 0 : parts.length - 1;
-  return parts.with(at, parts[at]?.slice(...(end === "first" ? [1] : [0, -1])) ?? []).filter(({ length }) => length > 0);
+  return parts
+    .with(at, parts[at]?.slice(...(end === "first" ? [1] : [0, -1])) ?? [])
+    .filter(({ length }) => length > 0);
 }
 
 /** Each operation's name as the whole contract shows it to be meant. */
@@ -56,7 +62,9 @@ function withoutShared(all: readonly Parts[], end: "first" | "last"): readonly P
   // CheckVat and CheckVatApprox share their verb, known or not.
   const hasVerbs = sharing.filter((parts) => parts.flat().slice(1).some(intentOf)).length * 2 >= sharing.length;
   if (end === "first" && !hasVerbs && word.length > 3 && !sharing.every((parts) => parts[0]?.length === 1)) return all;
-  const shortened = all.map((parts) => (sharing.includes(parts) && parts.flat().length > 1 ? withoutWord(parts, end) : parts));
+  const shortened = all.map((parts) =>
+    sharing.includes(parts) && parts.flat().length > 1 ? withoutWord(parts, end) : parts,
+  );
   return withoutShared(shortened, end);
 }
 
@@ -66,14 +74,18 @@ function verbPlaces(all: readonly Parts[]): (number | undefined)[] {
     const words = parts.flat();
     if (isPlainVerb(words[0])) return undefined;
     const starts = parts.map((_, index) => parts.slice(0, index).flat().length).slice(1);
-    const found = starts.find((at) => intentOf(words[at])) ?? words.findIndex((word, at) => at > 0 && isPlainVerb(word));
+    const found =
+      starts.find((at) => intentOf(words[at])) ?? words.findIndex((word, at) => at > 0 && isPlainVerb(word));
     const isLast = found < 0 && words.length > 1 && intentOf(words.at(-1)) && !intentOf(words[0]);
     return isLast ? words.length - 1 : found > 0 ? found : undefined;
   };
   const places = all.map(laterVerb);
   const later = places.filter((at) => at !== undefined).length;
   if (later < 2 || later <= all.filter((parts) => intentOf(parts[0]?.[0])).length - sharedNouns(all, places)) return [];
-  const nouns = groupBy(all.filter((_, index) => places[index]), (parts) => parts.flat()[0]);
+  const nouns = groupBy(
+    all.filter((_, index) => places[index]),
+    (parts) => parts.flat()[0],
+  );
   return all.map((parts, index) => {
     const [first = ""] = parts.flat();
     // SendUpdate sends, unless other names show that Send is a thing.

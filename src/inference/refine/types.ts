@@ -27,16 +27,24 @@ function addressOf(type: Type, { names }: Shapes, element?: string): string | un
 /** The types that only wrap a value, each with the key of that. */
 export function wrappersIn(operations: readonly OperationShapes[], shapes: Shapes): Map<Type, string> {
   const messages = operations.flatMap(({ request, response }) => [request, response ?? []].flat());
-  const roots = new Set(messages.flatMap(({ root, headers }) => [root.type, ...(headers.shape.slots?.() ?? []).map(({ type }) => type)]));
+  const roots = new Set(
+    messages.flatMap(({ root, headers }) => [root.type, ...(headers.shape.slots?.() ?? []).map(({ type }) => type)]),
+  );
   const all = [...shapesUnder(messages.map(({ root }) => root))];
-  const extended = new Set(all.flatMap((shape) => shape.slots?.() ?? []).flatMap((slot) => (slot.possibleShapes().length > 1 || slot.isAbstract ? slot.type : [])));
+  const extended = new Set(
+    all
+      .flatMap((shape) => shape.slots?.() ?? [])
+      .flatMap((slot) => (slot.possibleShapes().length > 1 || slot.isAbstract ? slot.type : [])),
+  );
   const wrappers = new Map<Type, string>();
   for (const shape of all) {
     if (!(shape instanceof ObjectShape) || roots.has(shape.type) || extended.has(shape.type)) continue;
     const { type, members } = shape;
     const [only, second] = members;
     if (!only || second || only.repeated || !takesText(only.slot) || only.slot.type.kind !== "simple") continue;
-    const name = wordsOf(type.name?.local ?? "").join("").replace(/type$/, "");
+    const name = wordsOf(type.name?.local ?? "")
+      .join("")
+      .replace(/type$/, "");
     const isBare = BARE_VALUE.test(only.key) || name.endsWith(wordsOf(only.key).join(""));
     const isDerived = lineageOf(type).some((base) => base !== type && base.kind === "complex");
     if (isBare && !isDerived && addressOf(type, shapes)) wrappers.set(type, only.key);
@@ -50,13 +58,21 @@ export function unwrappedShapes(plain: Shapes, wrappers: ReadonlyMap<Type, strin
 }
 
 /** The `types` key: the wrappers, and commented out, the strings that seem to hold documents. */
-export function typeLines(wrappers: ReadonlyMap<Type, string>, views: readonly OperationView[], shapes: Shapes): string[] {
-  const unwraps = [...wrappers].map(([type, key]) => `  ${scalar(addressOf(type, shapes) ?? "")}: { unwrap: ${literal(key, true)} }`);
+export function typeLines(
+  wrappers: ReadonlyMap<Type, string>,
+  views: readonly OperationView[],
+  shapes: Shapes,
+): string[] {
+  const unwraps = [...wrappers].map(
+    ([type, key]) => `  ${scalar(addressOf(type, shapes) ?? "")}: { unwrap: ${literal(key, true)} }`,
+  );
   // A service that answers everything with one string has documents in them.
-  const isAllText = views.length > 2 && views.filter(({ result }) => result && isString(result)).length >= 0.8 * views.length;
+  const isAllText =
+    views.length > 2 && views.filter(({ result }) => result && isString(result)).length >= 0.8 * views.length;
   const hints = [...new Set(views.flatMap((view) => parseHints(view, shapes, isAllText)))].slice(0, MOST_HINTS);
   const advice = "These seem to hold documents in strings. If so, `parse` lets callers send and get them as data.";
-  if (unwraps.length === 0) return hints.length > 0 ? [...comment(advice), "# types:", ...hints.map((hint) => `#   ${hint}`), ""] : [];
+  if (unwraps.length === 0)
+    return hints.length > 0 ? [...comment(advice), "# types:", ...hints.map((hint) => `#   ${hint}`), ""] : [];
   return [
     "types:",
     ...comment("These types only wrap a value, so callers send and get the value itself.", "  "),
@@ -66,7 +82,11 @@ export function typeLines(wrappers: ReadonlyMap<Type, string>, views: readonly O
   ];
 }
 
-function parseHints({ name, shapes: { request, response, operation } }: OperationView, shapes: Shapes, isAllText: boolean): string[] {
+function parseHints(
+  { name, shapes: { request, response, operation } }: OperationView,
+  shapes: Shapes,
+  isAllText: boolean,
+): string[] {
   const said = `${wordsOf(name).join(" ")} ${operation.documentation ?? ""} ${isAllText ? "xml" : ""}`;
   const formatOf = (place: Place, isResult: boolean): string | undefined => {
     if (nameOf(place) === "$any") return isResult ? "xml" : undefined;

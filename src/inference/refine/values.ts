@@ -21,7 +21,10 @@ export function flowOf(filling: Filling): string {
 export function entryLines(key: string, filling: Filling, indent: string): string[] {
   const line = `${indent}${scalar(key)}: ${flowOf(filling)}`;
   if (line.length <= 120 || typeof filling === "string") return [line];
-  return [`${indent}${scalar(key)}:`, ...[...filling].flatMap(([inner, member]) => entryLines(inner, member, `${indent}  `))];
+  return [
+    `${indent}${scalar(key)}:`,
+    ...[...filling].flatMap(([inner, member]) => entryLines(inner, member, `${indent}  `)),
+  ];
 }
 
 const PLACEHOLDERS = ["00000000-0000-0000-0000-000000000000", "false", "AAAA", "2000-01-01T00:00:00Z", "2000-01-01"];
@@ -54,10 +57,13 @@ function placeholderFor(place: Place): string | undefined {
   const { slot, repeated } = place;
   if (repeated || !takesText(slot)) return undefined;
   const facets = slot.type.kind === "simple" ? slot.type.facets : undefined;
-  const fits = (text: string): boolean => mistakesInField(place, valueOfText(slot, text), new Validator(), false).length === 0;
+  const fits = (text: string): boolean =>
+    mistakesInField(place, valueOfText(slot, text), new Validator(), false).length === 0;
   const isFree = !facets?.enumeration?.length && fits("1") && fits("2");
   const sized = [4, 6, 8, 9, 10, 12, 16, 20, 24, 32, 36, 40, 64].map((length) => "0".repeat(length));
-  return isFree ? "" : [...(facets?.enumeration ?? []), ...PLACEHOLDERS, ...sized].find((text) => /^[\w.:-]+$/.test(text) && fits(text));
+  return isFree
+    ? ""
+    : [...(facets?.enumeration ?? []), ...PLACEHOLDERS, ...sized].find((text) => /^[\w.:-]+$/.test(text) && fits(text));
 }
 
 export const variablesIn = (text: string): string[] => [
