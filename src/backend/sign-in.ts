@@ -1,6 +1,6 @@
-import type { RinseError } from "../errors.js";
 import type { Cancellation } from "./cancellation.js";
 import { Refusal } from "./outcome.js";
+import { SignInPause } from "./sign-in-pause.js";
 
 /** What signing in gives: a session, a token or a ticket. */
 export interface Grant<T> {
@@ -9,25 +9,22 @@ export interface Grant<T> {
   readonly lifetime?: number;
 }
 
-const FIRST_PAUSE = 30_000;
-const LONGEST_PAUSE = 15 * 60_000;
-
 /**
  * Keeps one grant for all calls, and gets the next when it runs out or is refused. One attempt is in flight at a time.
- * After an attempt that ends in a `Refusal` it pauses, for twice as long each time, so that it locks no account.
+ * After an attempt that ends in a `Refusal` it pauses.
  */
 export class SignIn<T> {
   private held?: { readonly value: T; readonly until: number };
   private attempt?: Promise<T>;
-  private refused?: { readonly error: Refusal; readonly pause: number; readonly until: number };
+  private readonly pause = new SignInPause();
 
   /** `obtain` has a deadline of its own, because it goes on when the call that began it is cancelled. */
   constructor(private readonly obtain: () => Promise<Grant<T>>) {}
 
   async current(cancellation: Cancellation): Promise<T> {
-    const { held, refused } = this;
+    const { held } = this;
     if (held && Date.now() < held.until) return held.value;
-    if (refused && Date.now() < refused.until) throw paused(refused.error, refused.until);
+    this.pause.check();
     const attempt = (this.attempt ??= this.renew().finally(() => (this.attempt = undefined)));
     return new Promise((resolve, reject) => {
       attempt.then(resolve, reject);
@@ -44,19 +41,12 @@ export class SignIn<T> {
     const started = Date.now();
     try {
       const { value, lifetime = Infinity } = await this.obtain();
-      [this.held, this.refused] = [{ value, until: started + lifetime }, undefined];
+      this.held = { value, until: started + lifetime };
+      this.pause.reset();
       return value;
     } catch (error) {
-      if (error instanceof Refusal) {
-        const pause = Math.min(this.refused ? this.refused.pause * 2 : FIRST_PAUSE, LONGEST_PAUSE);
-        this.refused = { error, pause, until: Date.now() + pause };
-      }
+      if (error instanceof Refusal) this.pause.begin(error);
       throw error;
     }
   }
-}
-
-function paused({ kind, message, details }: RinseError, until: number): Refusal {
-  const seconds = Math.ceil((until - Date.now()) / 1000);
-  return new Refusal(kind, `${message} The gateway tries again in ${seconds} s.`, details);
 }

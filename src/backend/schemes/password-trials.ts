@@ -1,29 +1,27 @@
 import type { Cancellation } from "../cancellation.js";
 import { credentialsRefused } from "../failures.js";
-import { Refusal } from "../outcome.js";
+import { SignInPause } from "../sign-in-pause.js";
 
 /** A refusal comes quickly, so a trial that takes longer is a slow operation, and need not hold up the others. */
 const PATIENCE_MS = 1000;
-const FIRST_PAUSE_MS = 30_000;
-const LONGEST_PAUSE_MS = 15 * 60_000;
 
 /**
  * Protects an account whose password is only ever tested by real calls. While the password is in doubt, one call tries
- * it and the others wait. After a refusal none goes for a while, twice as long each time.
+ * it and the others wait. After a refusal none goes for a while.
  */
 export class PasswordTrials {
   private isProven = false;
   /** A password that has worked gets a second trial, since calls that overtake each other are refused too. */
   private hasCredit = false;
   private trial?: { readonly call: Cancellation; readonly waiting: Set<() => void>; readonly until: number };
-  private pause = { length: 0, until: 0 };
+  private readonly pause = new SignInPause();
 
   constructor(private readonly patience = PATIENCE_MS) {}
 
   /** Resolves when the call may send the password. It must `leave` afterwards. */
   async enter(call: Cancellation): Promise<void> {
     for (;;) {
-      this.checkPause();
+      this.pause.check();
       if (this.isProven) return;
       const trial = (this.trial ??= { call, waiting: new Set(), until: Date.now() + this.patience });
       if (trial.call === call || Date.now() >= trial.until) return;
@@ -42,7 +40,7 @@ export class PasswordTrials {
 
   accepted(): void {
     this.isProven = this.hasCredit = true;
-    this.pause = { length: 0, until: 0 };
+    this.pause.reset();
     this.endTrial();
   }
 
@@ -62,20 +60,12 @@ export class PasswordTrials {
     this.doubted();
     if (this.trial?.call !== call) return false;
     if (this.hasCredit) return (this.hasCredit = false);
-    const length = Math.min(this.pause.length * 2 || FIRST_PAUSE_MS, LONGEST_PAUSE_MS);
-    this.pause = { length, until: Date.now() + length };
+    this.pause.begin(credentialsRefused("an earlier sign-in was refused; check backend.auth"));
     return true;
   }
 
   private endTrial(): void {
     for (const wake of this.trial?.waiting ?? []) wake();
     this.trial = undefined;
-  }
-
-  private checkPause(): void {
-    const seconds = Math.ceil((this.pause.until - Date.now()) / 1000);
-    if (seconds <= 0) return;
-    const { kind, message, details } = credentialsRefused("an earlier sign-in was refused; check backend.auth");
-    throw new Refusal(kind, `${message} The gateway tries again in ${seconds} s.`, details);
   }
 }
