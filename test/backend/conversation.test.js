@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { createHmac } from "node:crypto";
+import { authority, serverCertificate } from "../support/certificates.js";
 import { faultOf, inEnvelope } from "../support/contracts.js";
 import { ECHO, shop } from "../support/gateway.js";
+import { bytes, chars, echo, element, envelope, sized, tcpShop, tcpWsdl } from "../support/tcp-service.js";
 
 const policy = `<Policy xmlns="http://schemas.xmlsoap.org/ws/2004/09/policy"><TransportBinding/><Basic256/><SecureConversationToken/><UsernameToken/></Policy>`;
 const key = Buffer.alloc(32, 7);
@@ -43,5 +45,61 @@ describe("a secure conversation", () => {
   it("is not tried again at once with a refused password", async () => {
     const { state, call } = await conversing("wrong");
     assert.deepEqual([await call(), await call(), state.begun, state.done], [502, 502, 1, 0]);
+  });
+});
+
+describe("secure conversations over net.tcp", () => {
+  const text = (name, value) => element(name, chars(value));
+  const parent = (name, ...children) => element(name, ...children, 1);
+  const soap = bytes(8, sized("http://www.w3.org/2003/05/soap-envelope"));
+  const code = parent("Code", text("Value", "s:Sender"), parent("Subcode", text("Value", "s:BadContextToken")));
+  const forgotten = parent("Fault", soap, code, parent("Reason", text("Text", "Unknown.")));
+
+  /** `onIssue` and `onCall` may hold the answer back. */
+  async function tcpConversing({ onIssue, onCall }) {
+    const [known, done] = [new Set(), []];
+    const answer = async (call, count) => {
+      if (call.text.includes("/Issue<")) {
+        await onIssue?.(known.size);
+        known.add(`urn:context:${count}`);
+        const token = parent("SecurityContextToken", text("Identifier", `urn:context:${count}`));
+        const proof = parent("RequestedProofToken", text("BinarySecret", key.toString("base64")));
+        return envelope(parent("Response", token, proof), call);
+      }
+      if (call.text.includes("/Cancel<")) return envelope(parent("Cancelled"), call);
+      if (!known.has(/urn:context:\d+/.exec(call.text)[0])) return envelope(forgotten, call);
+      await onCall?.();
+      done.push(call);
+      return echo(call);
+    };
+    const ca = authority();
+    const api = await tcpShop({
+      answer,
+      tls: serverCertificate(ca),
+      wsdl: tcpWsdl("<TransportBinding/><SslTransportSecurity/><SecureConversationToken/><UsernameToken/>"),
+      backend: { tls: { ca: "ca.pem" }, auth: { usernameToken: { user: "ann", password: "right" } } },
+      files: { "ca.pem": ca.cert },
+    });
+    return { known, done, write: async () => (await api("POST /echo", { body: {} })).status };
+  }
+
+  it("are all given up when the service has forgotten one, so that the write is repeated in a new one", async () => {
+    const held = [];
+    // The first three overlap, so each needs a conversation.
+    const onCall = () => new Promise((resolve) => held.push(resolve) >= 3 && held.forEach((release) => release()));
+    const { known, done, write } = await tcpConversing({ onCall });
+    assert.deepEqual(await Promise.all([write(), write(), write()]), [200, 200, 200]);
+    assert.equal(known.size, 3);
+    known.clear();
+    assert.deepEqual([await write(), done.length], [200, 4]);
+  });
+
+  it("go to the calls that wait, while the next is still being begun", async () => {
+    let release;
+    const stalled = new Promise((resolve) => (release = resolve));
+    const { known, write } = await tcpConversing({ onIssue: (issued) => issued > 0 && stalled });
+    assert.deepEqual(await Promise.all([write(), write(), write()]), [200, 200, 200]);
+    assert.equal(known.size, 1);
+    release();
   });
 });

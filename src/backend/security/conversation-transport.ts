@@ -1,6 +1,6 @@
 import { type BackendSettings, isTcpUrl } from "../../mapping/backend.js";
 import type { TrustVersion } from "../../mapping/message-security.js";
-import { type Cancellation, waitAtMost, withDeadline } from "../cancellation.js";
+import { Cancellation, waitAtMost, withDeadline } from "../cancellation.js";
 import { unreachable } from "../failures.js";
 import { type Outcome, Refusal, answered, failedAfterSending, notSent } from "../outcome.js";
 import { SignIn } from "../sign-in.js";
@@ -20,6 +20,9 @@ interface Party {
   latest?: Conversation;
   /** Over net.tcp, those that wait for a call, each with the timer that ends it. */
   readonly idle: Map<Conversation, NodeJS.Timeout>;
+  /** Over net.tcp, the calls that wait for one, oldest first. */
+  readonly waiting: Set<{ resolve: (conversation: Conversation) => void; reject: (error: unknown) => void }>;
+  isBeginning?: boolean;
 }
 
 /** WS-SecureConversation over another transport, which keeps the messages secret. */
@@ -51,11 +54,14 @@ export class ConversationTransport implements Transport {
       if (!conversation.hasEnded) {
         const outcome = await conversation.send(request, sink, cancellation, declaration).catch(notSent);
         // A one-way call's late fault must not reach the next caller.
-        if (isExclusive && ("error" in outcome || request.oneWay)) void this.end(conversation);
-        else if (isExclusive) this.giveBack(party, conversation);
+        const isSpent = "error" in outcome || request.oneWay || !conversation.isUsable;
+        if (isExclusive && isSpent) void this.end(conversation);
+        else if (isExclusive) this.handOn(party, conversation);
         if ("error" in outcome) return outcome;
         if (outcome.value !== FORGOTTEN) return answered(outcome.value);
         refusals++;
+        // A service that has restarted has forgotten these too, and the call is repeated only once.
+        for (const idle of party.idle.keys()) this.retire(party, idle);
       }
       signIn.discard(conversation);
       void this.end(conversation);
@@ -76,31 +82,59 @@ export class ConversationTransport implements Transport {
 
   /** WCF serves a conversation on one net.tcp connection, which takes one call at a time. */
   private async take(party: Party, cancellation: Cancellation): Promise<Conversation> {
-    for (;;) {
-      const [idle, timer] = [...party.idle].pop() ?? [];
-      if (idle) {
-        clearTimeout(timer);
-        party.idle.delete(idle);
-        if (Date.now() < idle.usableUntil && !idle.hasEnded) return idle;
-        void this.end(idle);
+    for (const idle of [...party.idle.keys()].reverse()) {
+      if (!idle.isUsable) {
+        this.retire(party, idle);
         continue;
       }
-      if (this.isClosed) throw unreachable("the gateway has closed its connections");
-      const begun = await party.signIn.current(cancellation);
-      party.signIn.discard(begun);
-      // Of the calls that waited for it, the first gets it.
-      if (party.latest !== begun) continue;
-      party.latest = undefined;
-      return begun;
+      clearTimeout(party.idle.get(idle));
+      party.idle.delete(idle);
+      return idle;
+    }
+    return new Promise((resolve, reject) => {
+      const waiter = { resolve, reject };
+      party.waiting.add(waiter);
+      cancellation.onCancel((reason) => {
+        party.waiting.delete(waiter);
+        reject(reason);
+      });
+      if (!party.isBeginning) void this.beginForWaiting(party);
+    });
+  }
+
+  private async beginForWaiting(party: Party): Promise<void> {
+    party.isBeginning = true;
+    try {
+      while (party.waiting.size > 0) {
+        if (this.isClosed) throw unreachable("the gateway has closed its connections");
+        const begun = await party.signIn.current(new Cancellation());
+        party.signIn.discard(begun);
+        party.latest = undefined;
+        this.handOn(party, begun);
+      }
+    } catch (error) {
+      for (const { reject } of party.waiting) reject(error);
+      party.waiting.clear();
+    } finally {
+      party.isBeginning = false;
     }
   }
 
-  private giveBack({ idle }: Party, conversation: Conversation): void {
-    const retire = (): void => {
-      idle.delete(conversation);
-      void this.end(conversation);
-    };
-    idle.set(conversation, setTimeout(retire, IDLE_MS).unref());
+  /** To the call that has waited longest, or newer calls would take every free one from it. */
+  private handOn(party: Party, conversation: Conversation): void {
+    const [first] = party.waiting;
+    if (first) {
+      party.waiting.delete(first);
+      first.resolve(conversation);
+    } else {
+      party.idle.set(conversation, setTimeout(() => this.retire(party, conversation), IDLE_MS).unref());
+    }
+  }
+
+  private retire({ idle }: Party, conversation: Conversation): void {
+    clearTimeout(idle.get(conversation));
+    idle.delete(conversation);
+    void this.end(conversation);
   }
 
   private partyFor({ login, addressing, envelope }: SoapRequest, declaration: Declaration): Party {
@@ -108,6 +142,7 @@ export class ConversationTransport implements Transport {
     const opening = { login, addressing, soap: envelope.version, trust: this.trust, declaration };
     const party: Party = this.parties.get(key) ?? {
       idle: new Map(),
+      waiting: new Set(),
       signIn: new SignIn(() => this.begin(party, opening)),
     };
     this.parties.delete(key);

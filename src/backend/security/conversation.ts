@@ -24,7 +24,7 @@ export interface Opening extends Pick<SoapRequest, "addressing" | "login"> {
 /** One security context. It has connections of its own, since one that has carried BadContextToken may never answer again. */
 export class Conversation {
   /** When it is no longer given new calls. */
-  usableUntil = Infinity;
+  private usableUntil = Infinity;
   private context?: SecurityContext;
   private calls = 0;
   private isForgotten = false;
@@ -39,6 +39,10 @@ export class Conversation {
 
   get hasEnded(): boolean {
     return this.ending !== undefined;
+  }
+
+  get isUsable(): boolean {
+    return !this.hasEnded && !this.isForgotten && Date.now() < this.usableUntil;
   }
 
   async begin(cancellation: Cancellation): Promise<Grant<Conversation>> {
