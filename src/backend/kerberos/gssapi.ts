@@ -52,6 +52,8 @@ function bind() {
     releaseSet: func("release_oid_set", handle),
     releaseCredential: func("release_cred", handle),
     deleteContext: func("delete_sec_context", handle, any),
+    // The C library's, which is found through GSSAPI's link to it.
+    exit: library.func("_exit", "void", ["int"]),
   };
 }
 
@@ -80,15 +82,27 @@ function call(func: NativeFunction, ...values: unknown[]): number {
   return checked(func(minor, ...values), minor[0]);
 }
 
+/** An exiting process waits for the pool's threads, and nothing calls one back from a silent KDC. */
+function exitWithoutPool(code: number): void {
+  gss().exit(code);
+}
+
+let callsInPool = 0;
+
 /** For what may wait for the KDC. */
 function callInPool(func: NativeFunction, ...values: unknown[]): Promise<number> {
   const minor = [0];
+  if (callsInPool++ === 0) process.on("exit", exitWithoutPool);
   return new Promise<{ major: number; values: unknown[] }>((resolve, reject) =>
     // The callback holds the values, so that their buffers outlive the call.
     func.async(minor, ...values, (error: Error | null, major: number) =>
       error ? reject(error) : resolve({ major, values }),
     ),
-  ).then(({ major }) => checked(major, minor[0]));
+  )
+    .finally(() => {
+      if (--callsInPool === 0) process.off("exit", exitWithoutPool);
+    })
+    .then(({ major }) => checked(major, minor[0]));
 }
 
 async function withName<T>(text: string | undefined, use: (name: unknown) => Promise<T>): Promise<T> {

@@ -1,13 +1,14 @@
 import type { Dispatcher } from "undici";
-import { isKind } from "../../errors.js";
+import { RinseError, isKind, messageOf } from "../../errors.js";
 import type { Cancellation } from "../cancellation.js";
 import { dispatcherFor } from "../dispatcher.js";
 import { unreachable } from "../failures.js";
 import { BufferSink, type HttpClient, type HttpRequest, exchange } from "../http-exchange.js";
 import { type Outcome, answered, valueOf } from "../outcome.js";
 import type { ReplySink } from "../transport.js";
-import type { WindowsAccount } from "../windows/context.js";
+import type { SecurityContext, WindowsAccount } from "../windows/context.js";
 import { endPointBindingOf } from "../windows/end-point-binding.js";
+import { challengesIn } from "./challenges.js";
 import { type Target, authorized, unlessChallenged } from "./scheme.js";
 
 const MAX_CHALLENGE_PAGE = 1024 * 1024;
@@ -39,11 +40,10 @@ export class NegotiateClient implements HttpClient {
     if (this.url.protocol === "https:" && !this.channelBinding) await this.meetServer(request, cancellation);
     const binding = this.channelBinding;
     const hasNewCertificate = (): boolean => !!binding && !this.channelBinding?.equals(binding);
-    const first = await this.signed(request, cancellation);
-    const outcome = await exchange(this.dispatcher, first, unlessChallenged(sink, hasNewCertificate), cancellation);
+    const outcome = await this.signed(request, unlessChallenged(sink, hasNewCertificate), cancellation);
     if ("error" in outcome) return outcome;
     if (outcome.value) return answered(outcome.value.reply);
-    return exchange(this.dispatcher, await this.signed(request, cancellation), sink, cancellation);
+    return this.signed(request, sink, cancellation);
   }
 
   close(): Promise<void> {
@@ -51,7 +51,7 @@ export class NegotiateClient implements HttpClient {
     return this.dispatcher.destroy();
   }
 
-  private async signed(request: HttpRequest, cancellation: Cancellation): Promise<HttpRequest> {
+  private async signed<T>(request: HttpRequest, sink: ReplySink<T>, cancellation: Cancellation): Promise<Outcome<T>> {
     const { channelBinding, url } = this;
     const context = await this.account.begin(
       { protection: "none", spn: `HTTP/${url.hostname}`, channelBinding },
@@ -59,7 +59,8 @@ export class NegotiateClient implements HttpClient {
     );
     try {
       const token = await context.step(undefined, cancellation);
-      return authorized(request, token && `Negotiate ${token.toString("base64")}`);
+      const signed = authorized(request, token && `Negotiate ${token.toString("base64")}`);
+      return await exchange(this.dispatcher, signed, checkingProof(sink, context, cancellation), cancellation);
     } finally {
       context.close();
     }
@@ -79,4 +80,26 @@ export class NegotiateClient implements HttpClient {
       throw isKind(error, "connection-lost") ? unreachable(error.details.internal) : error;
     }
   }
+}
+
+/** A server may prove who it is with a token in its reply. A reply with a wrong one is not believed. */
+function checkingProof<T>(sink: ReplySink<T>, context: SecurityContext, cancellation: Cancellation): ReplySink<T> {
+  let proof: string | undefined;
+  return {
+    start(status, headers) {
+      if (status !== 401) proof = challengesIn(headers).find(({ scheme }) => /^negotiate$/i.test(scheme))?.token;
+      sink.start(status, headers);
+    },
+    write: (bytes) => sink.write(bytes),
+    async end() {
+      if (proof) await context.step(Buffer.from(proof, "base64"), cancellation).catch(notProven);
+      return sink.end();
+    },
+  };
+}
+
+/** No `Refusal`, since the service may have acted. */
+function notProven(error: unknown): never {
+  const internal = error instanceof RinseError ? error.details.internal : messageOf(error);
+  throw new RinseError("bad-reply", "The service's Kerberos token does not prove who it is.", { internal });
 }
