@@ -1,3 +1,4 @@
+import { setTimeout as delay } from "node:timers/promises";
 import { unreadable } from "../../codec/soap/message-reader.js";
 import { isKind, malformed } from "../../errors.js";
 import { Dictionary } from "../../xml/binary/dictionary.js";
@@ -20,6 +21,8 @@ export interface Call<T> {
   readonly oneWay: boolean;
   /** A secure conversation has to be cancelled before its session ends. */
   readonly isInConversation: boolean;
+  /** Whether the message is larger than any that the service is known to take. */
+  readonly mayBeTooLarge: boolean;
   readonly doubles: ReadonlySet<string>;
   readonly sink: ReplySink<T>;
   readonly cancellation: Cancellation;
@@ -28,6 +31,8 @@ export interface Call<T> {
 const HEADERS = { "content-type": TEXT_TYPE };
 /** How long a one-way call waits to hear that it was refused, when the service does not end the session sooner. */
 const ONE_WAY_GRACE_MS = 100;
+/** A service that hangs up on unread bytes can lose its fault, so it first gets time to refuse a message by its size. */
+const SIZE_GRACE_MS = 200;
 /** A session's strings are never forgotten, so one that has gathered this many bytes of them is ended. */
 const LARGEST_DICTIONARY = 1024 * 1024;
 /** WCF can give a session up after a fault that the operation did not declare. */
@@ -64,7 +69,7 @@ export class Session {
     try {
       this.hasEnded = this.isStreamed;
       if (call.oneWay && !this.isStreamed) return await this.notify(call);
-      void this.send(call.message);
+      void this.send(call);
       await this.readRecord(await this.fromConnection(this.connection.byte()), call);
     } catch (error) {
       // A service reads all of a sized message before it does anything.
@@ -79,14 +84,19 @@ export class Session {
   }
 
   /** Writes no faster than the service reads. It never ends when the connection fails, which its reader is told. */
-  private async send(message: Payload, ...after: Buffer[]): Promise<void> {
+  private async send<T>({ message, mayBeTooLarge }: Call<T>, ...after: Buffer[]): Promise<void> {
     const write = (parts: Buffer[]): Promise<void> => new Promise((resolve) => this.connection.write(parts, resolve));
-    if (Buffer.isBuffer(message) && !this.isStreamed) return write([...sized(FRAME.sizedEnvelope, message), ...after]);
+    let asksFirst = mayBeTooLarge && !this.isStreamed;
+    if (Buffer.isBuffer(message) && !this.isStreamed && !asksFirst)
+      return write([...sized(FRAME.sizedEnvelope, message), ...after]);
     this.isSending = true;
     for await (const parts of envelopeRecord(message, this.isStreamed)) {
       // A write to a service that has hung up would fail the socket, and lose the fault that is waiting on it.
       if (!this.isStreamed && !this.connection.isQuiet) return;
       await write(parts);
+      // The first parts are the record's type and size.
+      if (asksFirst) await delay(SIZE_GRACE_MS);
+      asksFirst = false;
     }
     if (after.length > 0) await write(after);
     this.isSending = false;
@@ -97,7 +107,7 @@ export class Session {
     let timer: NodeJS.Timeout | undefined;
     this.hasEnded = !call.isInConversation;
     const silence = new Promise<boolean>((resolve) => {
-      void this.send(call.message, ...(this.hasEnded ? [END] : [])).then(() => {
+      void this.send(call, ...(this.hasEnded ? [END] : [])).then(() => {
         timer = setTimeout(resolve, ONE_WAY_GRACE_MS, false).unref();
       });
     });

@@ -27,6 +27,8 @@ export class TcpTransport implements Transport {
   private readonly pool = new Pool();
   /** Those that a call or a probe is using. */
   private readonly busy = new Set<TcpConnection>();
+  /** At first WCF's default maxReceivedMessageSize. */
+  private largestTaken = 65_536;
   private secureContext?: SecureContext;
   private readonly account?: WindowsAccount;
   private readonly trials: PasswordTrials;
@@ -69,6 +71,7 @@ export class TcpTransport implements Transport {
         messageId,
         oneWay,
         isInConversation: context !== undefined,
+        mayBeTooLarge: message.length > this.largestTaken,
         doubles,
         sink,
         cancellation,
@@ -76,6 +79,7 @@ export class TcpTransport implements Transport {
       return sink.end();
     }).then(answered, failedAfterSending);
     if ("error" in outcome) return outcome;
+    this.largestTaken = Math.max(this.largestTaken, message.length);
     if (this.settings.keepAlive) this.pool.put(session);
     else session.end();
     return outcome;
