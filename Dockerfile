@@ -8,6 +8,10 @@ RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM node:22-slim
 ENV NODE_ENV=production
+# auth.kerberos calls MIT's GSSAPI library.
+RUN apt-get update \
+  && apt-get install -y --no-install-recommends libgssapi-krb5-2 \
+  && rm -rf /var/lib/apt/lists/*
 COPY --from=build /build/package.json /opt/rinse/
 COPY --from=build /build/node_modules /opt/rinse/node_modules
 COPY --from=build /build/dist /opt/rinse/dist
