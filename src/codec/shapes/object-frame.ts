@@ -1,7 +1,7 @@
 import { cached } from "../../collections.js";
 import { type Type, allows } from "../../contract/xsd/model.js";
 import type { RinseError } from "../../errors.js";
-import { type QName, type Tag, clark, passesFor } from "../../xml/names.js";
+import { type Tag, passesFor } from "../../xml/names.js";
 import { placeOf } from "../departures.js";
 import type { WildcardCarrier } from "../documents/carriers.js";
 import type { ElementsCarrier } from "../documents/elements-carrier.js";
@@ -14,7 +14,7 @@ import type { FragmentShape } from "./fragment.js";
 import { type Leaf, type Member, canCoexist } from "./layout.js";
 import { marksOf } from "./marks.js";
 import type { Shape } from "./shape.js";
-import { StandIns } from "./stand-ins.js";
+import { MemberStandIns, type NamedLeaf } from "./stand-ins.js";
 
 /** Where a type's child elements can go. */
 export interface Placements {
@@ -23,7 +23,7 @@ export interface Placements {
   /** The leaves that are a wildcard or hold one. */
   readonly wildcards: readonly Leaf[];
   readonly repeatedLeaves: readonly Leaf[];
-  placesFor(local: string): readonly { leaf: Leaf; name: QName }[];
+  placesFor(local: string): readonly NamedLeaf[];
 }
 
 const MAX_NAMES_SHOWN = 10;
@@ -59,10 +59,7 @@ export class ObjectFrame extends Frame {
   private childTag?: Tag;
   /** The keys of the members that came blank, and are left out. */
   private blanks?: Set<string>;
-  private standIns?: StandIns;
-  /** The leaves that stand-ins have been read for. */
-  private claimed?: Set<Leaf>;
-  private latestClaim?: Leaf;
+  private standIns?: MemberStandIns;
   /** The first few names that the type lacks. */
   private unknownNames?: Set<string>;
 
@@ -112,27 +109,23 @@ export class ObjectFrame extends Frame {
       return this.child({ ...tag, ...joined.name });
     }
     const open = named.filter(({ leaf }) => leaf.member.role === "element" && !this.hasCome(leaf.member));
-    const free = open.filter(({ leaf: { member } }) => member.repeated || !this.standIns?.has(member.slot));
-    const from = Math.max(this.latestClaim?.position ?? -1, this.leaf?.position ?? -1);
-    const place =
-      free.find(({ leaf }) => leaf.position >= from) ?? free[0] ?? (places.wildcards[0] ? undefined : open[0]);
-    const frame = place && this.standIn(tag, place.leaf);
-    const rival = place && named === all && free.find(({ name }) => name.namespace !== place.name.namespace);
-    if (rival) reading.fail(`is ambiguous: <${clark(tag)}> could be <${clark(place.name)}> or <${clark(rival.name)}>`);
+    const claims = this.standIns ?? new MemberStandIns(places.type, reading);
+    const place = claims.choose(open, this.leaf) ?? (places.wildcards[0] ? undefined : open[0]);
+    if (!place) return undefined;
+    const rival = named === all ? claims.rivalOf(place, open) : undefined;
+    this.standIns = claims;
+    const frame = this.standIn(tag, place.leaf);
+    if (rival) claims.failAsAmbiguous(tag, place, rival);
     return frame;
   }
 
   protected standIn(tag: Tag, leaf: Leaf): Frame | undefined {
-    const { key, slot, repeated } = leaf.member;
-    (this.claimed ??= new Set()).add((this.latestClaim = leaf));
-    if (tag.local !== slot.name.local) this.noteName(tag);
-    // Takes the key's place in the order.
-    put(this.object, key, undefined as unknown as Value);
-    return (this.standIns ??= new StandIns(this.places.type, this.reading)).open(tag, slot, repeated);
+    if (tag.local !== leaf.member.slot.name.local) this.noteName(tag);
+    return (this.standIns ??= new MemberStandIns(this.places.type, this.reading)).claim(tag, leaf, this.object);
   }
 
   /** Whether the member's own element has come. */
-  protected hasCome({ key }: Member): boolean {
+  hasCome({ key }: Member): boolean {
     return own(this.object, key) !== undefined || this.blanks?.has(key) === true;
   }
 
@@ -261,9 +254,7 @@ export class ObjectFrame extends Frame {
   }
 
   override step(): string {
-    const standIn = this.standIns?.current;
-    if (standIn)
-      return pointerStep((this.latestClaim as Leaf).member.key) + (standIn.list ? `/${standIn.list.length}` : "");
+    if (this.standIns?.current) return this.standIns.step();
     if (!this.leaf) return "";
     const { key, repeated } = this.leaf.member;
     const count = this.countOf(this.leaf.member);
@@ -272,7 +263,7 @@ export class ObjectFrame extends Frame {
   }
 
   end(): Value {
-    if (this.standIns) this.settle(this.standIns);
+    if (this.standIns) (this.taken ??= []).push(...this.standIns.settle(this.object, this));
     else if (!this.leaf) this.checkUnread();
     this.occurrence?.end();
     if (this.lists) for (const [{ key }, list] of this.lists) put(this.object, key, list.end());
@@ -290,17 +281,6 @@ export class ObjectFrame extends Frame {
     if (this.strayText) this.reading.fail("has text where elements should be");
     if (this.unknownNames && this.needsKnownChild && !this.keepsUnknown)
       this.reading.fail(`has only elements that the contract lacks: ${this.strangers()}`);
-  }
-
-  private settle(standIns: StandIns): void {
-    for (const leaf of this.claimed ?? []) {
-      const { key, slot } = leaf.member;
-      if (this.hasCome(leaf.member)) standIns.drop(slot);
-      else (this.taken ??= []).push(leaf);
-      const value = standIns.take(slot);
-      if (value !== undefined) put(this.object, key, value);
-      else if (own(this.object, key) === undefined) Reflect.deleteProperty(this.object, key);
-    }
   }
 
   private isOnTakenBranch({ branches }: Leaf): boolean {

@@ -1,13 +1,14 @@
 import type { Type } from "../../contract/xsd/model.js";
 import { RinseError } from "../../errors.js";
 import { atOnce } from "../../turns.js";
-import { type Tag, clark } from "../../xml/names.js";
+import { type QName, type Tag, clark } from "../../xml/names.js";
 import { placeOf } from "../departures.js";
 import type { Frame } from "../frames.js";
 import { ListBuilder } from "../json/builders.js";
-import type { Value } from "../json/value.js";
+import { type Value, type ValueObject, own, pointerStep, put } from "../json/value.js";
 import type { Reading } from "../reading.js";
 import { type Recording, record } from "../recording.js";
+import type { Leaf, Member } from "./layout.js";
 import type { Slot } from "./slot.js";
 
 /** What is read for one slot from elements that do not have its name. */
@@ -34,7 +35,7 @@ export class StandIns {
 
   constructor(
     private readonly parent: Type,
-    private readonly reading: Reading,
+    protected readonly reading: Reading,
   ) {}
 
   has(slot: Slot): boolean {
@@ -118,5 +119,65 @@ export class StandIns {
       this.reading.departures.note(isRenamed ? "other-name" : "other-namespace", placeOf(this.parent, tag));
     if (list) return list.end();
     return value === null && slot.isAbsentAt(tag) ? undefined : value;
+  }
+}
+
+/** A leaf, and the name by which an element goes there. */
+export interface NamedLeaf {
+  readonly leaf: Leaf;
+  readonly name: QName;
+}
+
+/** The stand-ins for an object's members: which member an element claims, and which claims hold at the end. */
+export class MemberStandIns extends StandIns {
+  private readonly claimed = new Set<Leaf>();
+  private latest?: Leaf;
+
+  /** The first unclaimed place from where the object has got to, or else the first of all. */
+  choose(places: readonly NamedLeaf[], lastRead: Leaf | undefined): NamedLeaf | undefined {
+    const free = places.filter((place) => this.isFree(place));
+    const from = Math.max(this.latest?.position ?? -1, lastRead?.position ?? -1);
+    return free.find(({ leaf }) => leaf.position >= from) ?? free[0];
+  }
+
+  /** An unclaimed place of the same name in another namespace. */
+  rivalOf({ name }: NamedLeaf, places: readonly NamedLeaf[]): NamedLeaf | undefined {
+    return places.find((other) => this.isFree(other) && other.name.namespace !== name.namespace);
+  }
+
+  failAsAmbiguous(tag: Tag, place: NamedLeaf, rival: NamedLeaf): never {
+    return this.reading.fail(`is ambiguous: <${clark(tag)}> could be <${clark(place.name)}> or <${clark(rival.name)}>`);
+  }
+
+  claim(tag: Tag, leaf: Leaf, object: ValueObject): Frame | undefined {
+    const { key, slot, repeated } = leaf.member;
+    this.claimed.add((this.latest = leaf));
+    // Takes the key's place in the order.
+    put(object, key, undefined as unknown as Value);
+    return this.open(tag, slot, repeated);
+  }
+
+  /** The way to the open stand-in, as a part of a JSON pointer. */
+  step(): string {
+    const list = this.current?.list;
+    return pointerStep((this.latest as Leaf).member.key) + (list ? `/${list.length}` : "");
+  }
+
+  /** Puts in the values of the members whose own element has not come, and gives their leaves. */
+  settle(object: ValueObject, rightful: { hasCome(member: Member): boolean }): Leaf[] {
+    const upheld: Leaf[] = [];
+    for (const leaf of this.claimed) {
+      const { key, slot } = leaf.member;
+      if (rightful.hasCome(leaf.member)) this.drop(slot);
+      else upheld.push(leaf);
+      const value = this.take(slot);
+      if (value !== undefined) put(object, key, value);
+      else if (own(object, key) === undefined) Reflect.deleteProperty(object, key);
+    }
+    return upheld;
+  }
+
+  private isFree({ leaf: { member } }: NamedLeaf): boolean {
+    return member.repeated || !this.has(member.slot);
   }
 }
