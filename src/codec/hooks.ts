@@ -1,4 +1,4 @@
-import { cached, reachable } from "../collections.js";
+import { cached } from "../collections.js";
 import { ANY_TYPE } from "../contract/xsd/built-in-types.js";
 import { type Type, lineageOf } from "../contract/xsd/model.js";
 import { RinseError, messageOf } from "../errors.js";
@@ -9,6 +9,7 @@ import { sameValue } from "./json/equal.js";
 import { withPlainNumbers } from "./json/plain-numbers.js";
 import { type Value, type ValueObject, entriesOf, isHolder, isObject, own, put, setAt, valueAt } from "./json/value.js";
 import { MarkupFilter } from "./omitted-markup.js";
+import { possibleShapesUnder } from "./paths.js";
 import { UNKNOWN_KEY } from "./plain-xml/undeclared.js";
 import {
   type Action,
@@ -56,15 +57,7 @@ export class Hooks<Context extends object> {
   /** Whether any rule can apply to what this slot holds. */
   touch(slot: Slot): boolean {
     if (this.rules.size === 0 && !slot.shapes.options.views) return false;
-    return cached(this.relevance, slot, () => {
-      const shapes = reachable(
-        slot.possibleShapes(),
-        (shape) => shape.slots?.().flatMap((inner) => inner.possibleShapes()) ?? [],
-      );
-      return [...shapes].some(
-        (shape) => mayHoldAnyType(shape) || hidesMembers(shape) || this.rulesOf(shape).length > 0,
-      );
-    });
+    return cached(this.relevance, slot, () => possibleShapesUnder(slot).some((shape) => mayHoldAnyType(shape) || hidesMembers(shape) || this.rulesOf(shape).length > 0));
   }
 
   /** Changes the value in place. */

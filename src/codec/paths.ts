@@ -46,6 +46,12 @@ export function shapesUnder(roots: readonly Slot[]): Set<Shape> {
   return reachable(roots.map(shapeOf), (shape) => shape.slots?.().map(shapeOf) ?? []);
 }
 
+/** Every shape that a value in this slot, or any value within it, can have: those of derived types too. */
+export function possibleShapesUnder(root: Slot): Shape[] {
+  const within = (shape: Shape): Shape[] => shape.slots?.().flatMap((slot) => slot.possibleShapes()) ?? [];
+  return [...reachable(root.possibleShapes(), within)];
+}
+
 /** Follows a dotted path. A key may itself hold dots. Gives a message when the path leads nowhere. */
 export function findPlace(from: Place, dotted: string, noun = "member"): Place | string {
   const { shape } = from.slot;

@@ -1,10 +1,11 @@
-import { memoized, reachable } from "../../collections.js";
+import { memoized } from "../../collections.js";
 import { isDue } from "../../pace.js";
 import type { Work } from "../../turns.js";
 import { DictionaryBuilder, ListBuilder } from "../json/builders.js";
 import { sameValue } from "../json/equal.js";
 import { itemsOf, membersOf, packedSizeOf } from "../json/packed.js";
 import { type Value, type ValueObject, isObject, keysOf, own, put, valueAt } from "../json/value.js";
+import { possibleShapesUnder } from "../paths.js";
 import { DictionaryShape } from "../shapes/dictionary.js";
 import type { Member } from "../shapes/layout.js";
 import { ObjectShape } from "../shapes/object.js";
@@ -18,12 +19,7 @@ type Convert = (slot: Slot, value: Value, index: number) => Work<Value | undefin
 /** Turns values between the contract's own form, which XML is read into and written from, and that of the views. */
 export class Conversion {
   /** Of a slot of the contract's own form. */
-  readonly touches = memoized((slot: Slot): boolean => {
-    const within = (shape: Shape): Shape[] => shape.slots?.().flatMap((inner) => inner.possibleShapes()) ?? [];
-    return [...reachable(slot.possibleShapes(), within)].some(
-      (shape) => shape.type.kind === "any" || this.viewsOf(shape).length > 0,
-    );
-  });
+  readonly touches = memoized((slot: Slot): boolean => possibleShapesUnder(slot).some((shape) => shape.type.kind === "any" || this.viewsOf(shape).length > 0));
   private readonly viewsOf = memoized(({ type }: Shape): View[] => viewsOf(type, this.viewed.options.views));
 
   constructor(private readonly viewed: Shapes) {}

@@ -1,8 +1,9 @@
-import { memoized, reachable } from "../../collections.js";
+import { memoized } from "../../collections.js";
 import { MAX_MISTAKES } from "../../errors.js";
 import { isDue } from "../../pace.js";
 import type { Work } from "../../turns.js";
 import { type Value, isHolder, isObject, keysOf, own } from "../json/value.js";
+import { possibleShapesUnder } from "../paths.js";
 import { DictionaryShape } from "../shapes/dictionary.js";
 import { ObjectShape } from "../shapes/object.js";
 import type { Shape } from "../shapes/shape.js";
@@ -13,10 +14,7 @@ export const hidesMembers = (shape: Shape): shape is ObjectShape =>
 
 const mayHide = memoized((slot: Slot): boolean => {
   if (!slot.shapes.options.views) return false;
-  const within = (shape: Shape): Shape[] => shape.slots?.().flatMap((inner) => inner.possibleShapes()) ?? [];
-  return [...reachable(slot.possibleShapes(), within)].some(
-    (shape) => shape.type.kind === "any" || hidesMembers(shape),
-  );
+  return possibleShapesUnder(slot).some((shape) => shape.type.kind === "any" || hidesMembers(shape));
 });
 
 /** The paths at which a caller's value has members that `only` hides. */
