@@ -3,6 +3,7 @@ import { cached } from "../collections.js";
 import {
   FETCH_TIMEOUT_MS,
   type HttpAnswer,
+  MAX_DOCUMENT_BYTES,
   fetcherFor,
   fetcherOver,
   isContractUrl,
@@ -23,8 +24,6 @@ import { valueOf } from "./outcome.js";
 import { tlsForOthers } from "./tls-options.js";
 import { TRANSFER_GET, getOverTcp } from "./transfer-get.js";
 import { headerOf } from "./transport.js";
-
-const MAX_DOCUMENT_BYTES = 100 * 1024 * 1024;
 
 /** Reads a WSDL 1.1 contract, with all that it imports, from a path, a URL or a metadata exchange endpoint. */
 export async function readContract(location: string | URL, options: LoadOptions = {}): Promise<Contract> {

@@ -24,6 +24,7 @@ export interface HttpAnswer {
 }
 
 export const FETCH_TIMEOUT_MS = 30_000;
+export const MAX_DOCUMENT_BYTES = 100 * 1024 * 1024;
 const MAX_REDIRECTS = 5;
 
 export function isUrl(location: string): boolean {
@@ -99,16 +100,28 @@ export function fetcherFor(entry: URL): Fetcher {
       get(displayed(url), options, resolve).on("error", reject),
     );
     const header = (name: string): string | undefined => response.headersDistinct[name]?.[0];
-    const bytes = decompressed(Buffer.concat(await response.toArray()), header("content-encoding") ?? "");
+    const bytes = decompressed(await bodyOf(response), header("content-encoding") ?? "");
     return { status: response.statusCode ?? 0, header, bytes };
   });
+}
+
+async function bodyOf(response: IncomingMessage): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of response as AsyncIterable<Buffer>) {
+    if ((size += chunk.length) > MAX_DOCUMENT_BYTES)
+      throw new RinseError("contract", `it is over ${MAX_DOCUMENT_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 /** Some servers compress without being asked. */
 function decompressed(bytes: Buffer, encoding: string): Buffer {
   if (bytes.length === 0) return bytes;
-  if (/gzip|deflate/i.test(encoding)) return unzipSync(bytes);
-  return /^br$/i.test(encoding) ? brotliDecompressSync(bytes) : bytes;
+  const limit = { maxOutputLength: MAX_DOCUMENT_BYTES };
+  if (/gzip|deflate/i.test(encoding)) return unzipSync(bytes, limit);
+  return /^br$/i.test(encoding) ? brotliDecompressSync(bytes, limit) : bytes;
 }
 
 const FILE_ERRORS: Record<string, string> = {

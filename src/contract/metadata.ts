@@ -4,7 +4,7 @@ import { parseDocument } from "../xml/document.js";
 import { WSDL } from "../xml/namespaces.js";
 import { type XmlElement, childOf, elementsOf, serialize, textOf } from "../xml/tree.js";
 import { type ContractDocument, MAX_DEPTH, MAX_DOCUMENTS, isSchema, isWsdl, readDocument } from "./documents.js";
-import { type Fetched, type Fetcher, displayed, isContractUrl, isUrl, whyUnreadable } from "./fetch.js";
+import { type Fetched, type Fetcher, MAX_DOCUMENT_BYTES, displayed, isContractUrl, isUrl, whyUnreadable } from "./fetch.js";
 import { startTagOf } from "./publish.js";
 
 /** Sends WS-Transfer's Get to an address, and gives the envelope that answers it. */
@@ -21,6 +21,13 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
     if (Math.max(asked.size, documents.length) > MAX_DOCUMENTS)
       throw new RinseError("contract", `it has over ${MAX_DOCUMENTS} documents`);
   };
+  // One limit for all: replies can refer on and on, and every section gets a copy of the envelope's prefixes.
+  const sizes = { received: 0, kept: 0 };
+  const counted = (what: keyof typeof sizes, fetched: Fetched): Fetched => {
+    if ((sizes[what] += fetched.bytes.length) > MAX_DOCUMENT_BYTES)
+      throw new RinseError("contract", `its metadata is over ${MAX_DOCUMENT_BYTES} bytes`);
+    return fetched;
+  };
   const follow = async (node: XmlElement, base: URL): Promise<void> => {
     const isLocation = node.local === "Location";
     const url = URL.parse(textOf(isLocation ? node : elementsOf(node, undefined, "Address")[0]).trim(), base.href);
@@ -32,14 +39,14 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
     asked.add(key);
     checkCount();
     try {
-      if (isLocation) documents.push(readDocument(await fetcher(url)));
+      if (isLocation) documents.push(readDocument(counted("kept", await fetcher(url))));
       else await gather(url);
     } catch (error) {
       throw new RinseError("contract", `cannot read its section at ${displayed(url)}: ${whyUnreadable(error)}`);
     }
   };
   const gather = async (url: URL): Promise<void> => {
-    const { bytes, charset } = await exchange(url);
+    const { bytes, charset } = counted("received", await exchange(url));
     const text = decodeFile(bytes, charset).replace(/\r\n?/g, "\n");
     for (const [node, ...ancestors] of contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH }))) {
       if (node.namespace === MEX && /^(Location|MetadataReference)$/.test(node.local)) await follow(node, url);
@@ -47,7 +54,7 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
         const own = new URL(url);
         const kind = isWsdl(node) ? "wsdl" : "xsd";
         own.searchParams.append(kind, kind + documents.length);
-        documents.push(readDocument({ bytes: Buffer.from(standalone(node, ancestors, text)), url: own }));
+        documents.push(readDocument(counted("kept", { bytes: Buffer.from(standalone(node, ancestors, text)), url: own })));
         checkCount();
       }
     }

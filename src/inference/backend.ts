@@ -1,4 +1,4 @@
-import { isUrl } from "../contract/fetch.js";
+import { isContractUrl, isUrl } from "../contract/fetch.js";
 import type { Contract, Port } from "../contract/model.js";
 import { choosePort } from "../contract/wsdl/ports.js";
 import { isServiceUrl } from "../mapping/backend.js";
@@ -36,8 +36,10 @@ export function urlSection(contract: Contract, port: Port, name: string): Sectio
   const hasLogin = Boolean(url.username || url.password);
   url.username = url.password = "";
   const address = hasLogin ? url.href : port.address;
-  const source = isUrl(contract.location) ? new URL(contract.location) : undefined;
-  const isElsewhere = source && (isUrl(address) ? source.host !== url.host : source.hostname !== url.hostname);
+  const source = isContractUrl(contract.location) ? new URL(contract.location) : undefined;
+  // Only HTTP shares its port with the metadata as a rule. URL keeps the case of a net.tcp host.
+  const part = isUrl(address) && isUrl(contract.location) ? "host" : "hostname";
+  const isElsewhere = source && source[part].toLowerCase() !== url[part].toLowerCase();
   const warnings = [
     isElsewhere &&
       `the contract came from the host ${source.host} but advertises the address ${address}; calls go there, so correct backend.url if that is wrong`,
