@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { openContract } from "../backend/contract-source.js";
-import { isContractUrl, whyUnreadable } from "../contract/fetch.js";
+import { isContractUrl, isUrl, whyUnreadable } from "../contract/fetch.js";
 import { contractFiles } from "../contract/save.js";
 import { RinseError } from "../errors.js";
 import { shortPath } from "../mapping/files/problems.js";
@@ -92,7 +92,8 @@ function withLogin(wsdl: string, login: string | undefined): { location: string;
   if (user !== undefined) url.username = encodeURIComponent(user);
   if (url.username && rest.length > 0) url.password = encodeURIComponent(rest.join(":"));
   else if (url.username && !url.password) url.password = encodeURIComponent(process.env.RINSE_PASSWORD ?? "");
-  return { location: url.href, hasLogin: url.username !== "" };
+  // No login goes over net.tcp.
+  return { location: url.href, hasLogin: url.username !== "" && isUrl(url.href) };
 }
 
 /** Refuses before anything is written, so that a refusal leaves no half of a project. */

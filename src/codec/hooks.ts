@@ -57,7 +57,11 @@ export class Hooks<Context extends object> {
   /** Whether any rule can apply to what this slot holds. */
   touch(slot: Slot): boolean {
     if (this.rules.size === 0 && !slot.shapes.options.views) return false;
-    return cached(this.relevance, slot, () => possibleShapesUnder(slot).some((shape) => mayHoldAnyType(shape) || hidesMembers(shape) || this.rulesOf(shape).length > 0));
+    return cached(this.relevance, slot, () =>
+      possibleShapesUnder(slot).some(
+        (shape) => mayHoldAnyType(shape) || hidesMembers(shape) || this.rulesOf(shape).length > 0,
+      ),
+    );
   }
 
   /** Changes the value in place. */

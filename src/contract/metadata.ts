@@ -4,7 +4,15 @@ import { parseDocument } from "../xml/document.js";
 import { WSDL } from "../xml/namespaces.js";
 import { type XmlElement, childOf, elementsOf, serialize, textOf } from "../xml/tree.js";
 import { type ContractDocument, MAX_DEPTH, MAX_DOCUMENTS, isSchema, isWsdl, readDocument } from "./documents.js";
-import { type Fetched, type Fetcher, MAX_DOCUMENT_BYTES, displayed, isContractUrl, isUrl, whyUnreadable } from "./fetch.js";
+import {
+  type Fetched,
+  type Fetcher,
+  MAX_DOCUMENT_BYTES,
+  displayed,
+  isContractUrl,
+  isUrl,
+  whyUnreadable,
+} from "./fetch.js";
 import { startTagOf } from "./publish.js";
 
 /** Sends WS-Transfer's Get to an address, and gives the envelope that answers it. */
@@ -54,7 +62,9 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
         const own = new URL(url);
         const kind = isWsdl(node) ? "wsdl" : "xsd";
         own.searchParams.append(kind, kind + documents.length);
-        documents.push(readDocument(counted("kept", { bytes: Buffer.from(standalone(node, ancestors, text)), url: own })));
+        documents.push(
+          readDocument(counted("kept", { bytes: Buffer.from(standalone(node, ancestors, text)), url: own })),
+        );
         checkCount();
       }
     }

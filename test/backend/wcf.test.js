@@ -85,6 +85,15 @@ describe("what WCF requires", () => {
   for (const [what, wsdl, expected] of [
     ["warns of a write that has no rowState", wsdlFor({ operations: { Echo: [TABLE, ""] } }), /set rowState/],
     [
+      "warns of one whose DataSet is in a derived type",
+      wsdlFor({
+        operations: { Echo: ["Job:Job", ""] },
+        types: { Job: "Id:int" },
+        schema: `<xs:complexType name="Batch"><xs:complexContent><xs:extension base="tns:Job"><xs:sequence>${TABLE}</xs:sequence></xs:extension></xs:complexContent></xs:complexType>`,
+      }),
+      /set rowState/,
+    ],
+    [
       "warns of encryption on one message",
       wsdlFor(ECHO).replace("<input>", "$&<Policy xmlns='urn:p'><EncryptedParts/></Policy>"),
       /encryption/,

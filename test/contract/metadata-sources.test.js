@@ -73,12 +73,19 @@ describe("the metadata reader", () => {
 
   it("stops at references without end", () => {
     let count = 0;
-    return assert.rejects(load(() => metadata([reference(`/${count++}`)])), /over 2000 documents/);
+    return assert.rejects(
+      load(() => metadata([reference(`/${count++}`)])),
+      /over 2000 documents/,
+    );
   });
 
   it("stops at a small reply whose sections would fill the memory", () => {
-    const reply = metadata(Array(200).fill(PARTS[3]), `${PREFIXES} xmlns:long="urn:${"n".repeat(1 << 20)}"`);
-    return assert.rejects(load(() => reply), /metadata is over \d+ bytes/);
+    const declarations = Array.from({ length: 500 }, (_, index) => `xmlns:p${index}="urn:${"n".repeat(2000)}"`);
+    const reply = metadata(Array(200).fill(PARTS[3]), `${PREFIXES} ${declarations.join(" ")}`);
+    return assert.rejects(
+      load(() => reply),
+      /metadata is over \d+ bytes/,
+    );
   });
 });
 

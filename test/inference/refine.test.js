@@ -156,10 +156,10 @@ describe("init --refine", () => {
       const operations = {
         SavePen: ["Pen:Pen", "Result:Saved"],
         SavePens: ["Pen:Pen*", "Result:Saved*"],
-        GetJob: ["JobId:int", "Result:Job"],
+        GetTask: ["TaskId:int", "Result:Job"],
       };
       const answer = ({ operation }) =>
-        `<Result>${operation === "GetJob" ? "<Status>Failed</Status>" : "<Success>false</Success>"}</Result>`;
+        `<Result>${operation === "GetTask" ? "<Status>Failed</Status>" : "<Success>false</Success>"}</Result>`;
       const { api, routes } = await refined(operations, {
         types,
         schema: choice("State", "Pending", "Done", "Failed"),
@@ -168,7 +168,7 @@ describe("init --refine", () => {
       const answers = [
         await api(routes.SavePen, { body: {} }),
         await api(routes.SavePens, { body: [] }),
-        await api("GET /api/jobs/1"),
+        await api("GET /tasks/1"),
       ];
       assert.deepEqual(
         answers.map(({ status }) => status),

@@ -19,7 +19,9 @@ type Convert = (slot: Slot, value: Value, index: number) => Work<Value | undefin
 /** Turns values between the contract's own form, which XML is read into and written from, and that of the views. */
 export class Conversion {
   /** Of a slot of the contract's own form. */
-  readonly touches = memoized((slot: Slot): boolean => possibleShapesUnder(slot).some((shape) => shape.type.kind === "any" || this.viewsOf(shape).length > 0));
+  readonly touches = memoized((slot: Slot): boolean =>
+    possibleShapesUnder(slot).some((shape) => shape.type.kind === "any" || this.viewsOf(shape).length > 0),
+  );
   private readonly viewsOf = memoized(({ type }: Shape): View[] => viewsOf(type, this.viewed.options.views));
 
   constructor(private readonly viewed: Shapes) {}

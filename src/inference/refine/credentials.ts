@@ -83,14 +83,15 @@ export class Credentials {
     });
   }
 
-  private isSecret(place: Place, { spelling }: OperationView, isTrusted: boolean, isLogin: boolean): boolean {
+  private isSecret(place: Place, view: OperationView, isTrusted: boolean, isLogin: boolean): boolean {
     if (!isLogin && this.fromLogin(place)) return true;
     const isInHolder = place.keys.slice(0, -1).some((key) => /auth(?!or)|credential|security/i.test(key));
     const isHeld = isInHolder && this.countOf(place) * 10 >= this.views.length;
     if (isSessionName(place)) return !isLogin && (isTrusted || isHeld || this.isUsual(place));
     if (isAccessKey(place)) return isTrusted || isHeld || this.isUsual(place) || this.isOutermost(place);
     if (!isPassword(place)) return false;
-    const isAboutAccounts = managesAccounts(wordsOf(spelling.name));
+    if (!isTrusted && !isInHolder && opensAccount(view)) return false;
+    const isAboutAccounts = managesAccounts(wordsOf(view.spelling.name));
     return (
       isTrusted ||
       this.isUsual(place, isAboutAccounts) ||
@@ -131,7 +132,10 @@ export class Credentials {
     const own = members.filter((place) => search.secrets.some((secret) => pathOf(secret) === pathOf(place)));
     const hasAccount = own.some((place) => !isSessionName(place) && !this.fromLogin(place)) || search.isLogin;
     for (const place of members) {
-      if (![...found.keys()].every((other) => goTogether(holder, place, other))) continue;
+      if ([...found].some(([other, filling]) => filling !== null && !goTogether(holder, place, other))) {
+        if (own.includes(place) && !isWhole && !place.slot.declaration.nillable) found.set(place, null);
+        continue;
+      }
       const isNeeded = isWhole && isRequired(holder, place);
       const isCompanion =
         (hasAccount || isWhole) &&
@@ -182,6 +186,15 @@ interface Search {
   readonly rivals: Set<string>;
   readonly isHeader: boolean;
   readonly isLogin: boolean;
+}
+
+/** CreateUser(userName, password) has nothing else that could be the new user. */
+function opensAccount({ spelling, root }: OperationView): boolean {
+  const isOpening = /^(create|add|new|register|sign ?up)( (new )?(user|account|member|customer|login))?$/.test(
+    wordsOf(spelling.name).join(" "),
+  );
+  const others = leavesOf(root).filter((place) => place.keys.length > 1 || /user|login|pass|pwd/i.test(nameOf(place)));
+  return isOpening && others.length <= 2;
 }
 
 const isWrapperName = (name = ""): boolean => /(request|req|rq|input|param(eter)?s|args)(type)?$/i.test(name);

@@ -8,10 +8,11 @@ import { variablePrefix } from "../names.js";
 import { scalar } from "../yaml.js";
 import { wordsOf } from "../words.js";
 
-/** What a mapping gives an input: a variable, a source, or an object of them. */
-export type Filling = string | ReadonlyMap<string, Filling>;
+/** What a mapping gives an input: a variable, a source, or an object of them. Null leaves it out. */
+export type Filling = string | null | ReadonlyMap<string, Filling>;
 
 export function flowOf(filling: Filling): string {
+  if (filling === null) return "null";
   if (typeof filling === "string") return scalar(filling, true);
   const members = [...filling].map(([key, member]) => `${scalar(key, true)}: ${flowOf(member)}`);
   return members.length > 0 ? `{ ${members.join(", ")} }` : "{}";
@@ -20,7 +21,7 @@ export function flowOf(filling: Filling): string {
 /** Block style for what is too long for a line. */
 export function entryLines(key: string, filling: Filling, indent: string): string[] {
   const line = `${indent}${scalar(key)}: ${flowOf(filling)}`;
-  if (line.length <= 120 || typeof filling === "string") return [line];
+  if (line.length <= 120 || filling === null || typeof filling === "string") return [line];
   return [
     `${indent}${scalar(key)}:`,
     ...[...filling].flatMap(([inner, member]) => entryLines(inner, member, `${indent}  `)),

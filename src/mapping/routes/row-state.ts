@@ -4,7 +4,10 @@ import type { OperationShapes } from "../../codec/soap/message.js";
 import type { RowState } from "../../codec/writing.js";
 import type { RouteDraft } from "./draft.js";
 
-export function readRowState({ setting, method }: RouteDraft, { operation, request }: OperationShapes): RowState | undefined {
+export function readRowState(
+  { setting, method }: RouteDraft,
+  { operation, request }: OperationShapes,
+): RowState | undefined {
   const written = setting.get("rowState");
   if (!written && method === "GET") return undefined;
   const { root } = request.carried?.message ?? request;
