@@ -7,13 +7,15 @@ import { ReplyCache } from "./call/cache.js";
 import { Logins } from "./call/logins.js";
 import { OperationCall } from "./call/operation-call.js";
 import { memoized, once } from "./collections.js";
+import { consoleEndpoints } from "./console/endpoints.js";
+import { RouteHistory, recordHistory } from "./console/history.js";
+import { migrationEndpoint } from "./console/migration.js";
 import { Delivery } from "./jobs/delivery.js";
 import { Jobs } from "./jobs/jobs.js";
 import { JobRunner } from "./jobs/runner.js";
 import { type Address, type Config, type GatewayOptions, configFrom } from "./mapping/config.js";
 import type { Plan, Route, Service } from "./mapping/plan.js";
 import { passthroughEndpoints } from "./migration/passthrough.js";
-import { reportEndpoint } from "./migration/report-endpoint.js";
 import { successorSteps } from "./migration/steps.js";
 import { SuccessorClient } from "./migration/successor-client.js";
 import { openPlan } from "./open-plan.js";
@@ -39,7 +41,7 @@ import { measure } from "./server/middleware/measure.js";
 import { problems } from "./server/middleware/problems.js";
 import { rateLimit } from "./server/middleware/rate-limit.js";
 import { tracing } from "./server/middleware/tracing.js";
-import { Reloader } from "./server/reloader.js";
+import { type LastLoad, Reloader } from "./server/reloader.js";
 import { ServedPlan } from "./server/served-plan.js";
 import { WebSockets } from "./server/websockets.js";
 import { Counters } from "./state/counters.js";
@@ -82,8 +84,8 @@ export async function startGateway(
   const { plan } = substitutes;
   const parts = await openParts(config, substitutes);
   const { log, backends, jobs, webSockets, stopping } = parts;
-  const reloader = new Reloader({
-    load: async (options) => serve(plan ?? (await openPlan(config, options)), parts),
+  const reloader: Reloader = new Reloader({
+    load: async (options) => serve(plan ?? (await openPlan(config, options)), parts, () => reloader.last),
     keepOnly: (plans) => backends.keepOnly(plans.flatMap(calledBy)),
     log,
   });
@@ -116,6 +118,7 @@ interface Parts {
   readonly scrubber: Scrubber;
   readonly log: Log;
   readonly metrics?: Metrics;
+  readonly history?: RouteHistory;
   readonly traces?: TraceStore;
   readonly tracer?: Tracer;
   readonly store: Store;
@@ -163,13 +166,13 @@ async function openParts(config: Config, { responder, traces: given }: Substitut
   const countsAll = Boolean(admin ?? redis);
   const successors = successorSteps({ client, counters, countsAll, cache, jobs, log, stopping: stopping.signal });
   const handlers = new RouteHandlers({ config, callOf, guard, store, cache, jobs, scrubber, successors });
-  const webSockets = new WebSockets();
   return {
     config,
     stopping,
     scrubber,
     log,
     metrics,
+    history: admin && new RouteHistory(),
     traces,
     tracer,
     store,
@@ -182,7 +185,7 @@ async function openParts(config: Config, { responder, traces: given }: Substitut
     guard,
     client,
     handlers,
-    webSockets,
+    webSockets: new WebSockets(),
   };
 }
 
@@ -196,9 +199,9 @@ function calledBy({ services, logins }: Plan): Service[] {
   return [...services, ...[...logins.values()].map(({ route }) => route.service)];
 }
 
-async function serve(plan: Plan, parts: Parts): Promise<ServedPlan> {
+async function serve(plan: Plan, parts: Parts, lastLoad: () => LastLoad): Promise<ServedPlan> {
   parts.logins.adopt(plan);
-  const served = new ServedPlan(plan, endpointsOf(plan, parts));
+  const served = new ServedPlan(plan, endpointsOf(plan, parts, lastLoad));
   parts.scrubber.add(plan.services.flatMap(({ secrets }) => secrets));
   parts.backends.adopt(calledBy(plan));
   parts.cache.adopt(plan);
@@ -207,8 +210,10 @@ async function serve(plan: Plan, parts: Parts): Promise<ServedPlan> {
 }
 
 /** Of two that fit equally well the first is taken, so a mapping may have a /metrics or a / of its own. */
-function endpointsOf(plan: Plan, parts: Parts): Endpoint[] {
+function endpointsOf(plan: Plan, parts: Parts, lastLoad: () => LastLoad): Endpoint[] {
   const { config, handlers, backends, stopping, log, jobs, guard, metrics, counters, cache, scrubber } = parts;
+  const { history, traces, logins, store } = parts;
+  const watched = history && { history, traces, lastLoad, backends, logins, store, counters, scrubber };
   const hasJobs = jobs.isInUse || plan.routes.some(({ isAsync }) => isAsync);
   const showMetrics: Endpoint["handle"] = async () => ({ status: 200, ...(await metrics?.page()) });
   return [
@@ -218,7 +223,8 @@ function endpointsOf(plan: Plan, parts: Parts): Endpoint[] {
     builtIn("GET", "/metrics", showMetrics, { listeners: ["admin"] }),
     ...traceEndpoints(parts.traces),
     ...documentationEndpoints(config),
-    reportEndpoint(plan, counters),
+    ...(watched ? consoleEndpoints(plan, guard, watched) : []),
+    migrationEndpoint(plan, counters),
     ...passthroughEndpoints(plan, { backends, cache, counters, scrubber, metrics, maxDepth: config.limits.depth }),
     ...entryPoints(plan, guard),
   ];
@@ -227,13 +233,14 @@ function endpointsOf(plan: Plan, parts: Parts): Endpoint[] {
 /** Outermost first. A concern that the settings do not ask for is not in the chain. */
 function chainFor(
   listener: ListenerKind,
-  { config, log, scrubber, metrics, tracer, guard, stopping, store }: Parts,
+  { config, log, scrubber, metrics, history, tracer, guard, stopping, store }: Parts,
 ): Middleware[] {
   const isPublic = listener !== "admin";
   const corsOrigins = isPublic ? config.corsOrigins : undefined;
   return [
     accessLog(log, scrubber, config.log),
     isPublic && metrics && measure(metrics),
+    history && recordHistory(history),
     tracer && tracing(tracer),
     corsOrigins && cors(corsOrigins),
     problems(scrubber, guard.challenges()),

@@ -4,4 +4,5 @@ const { version } = JSON.parse(readFileSync(new URL("../package.json", import.me
   version: string;
 };
 
+export const VERSION = version;
 export const USER_AGENT = `rinse/${version}`;

@@ -25,6 +25,13 @@ export class SignIn<T, Cause = never> {
   constructor(private readonly obtain: (cause?: Cause) => Promise<Grant<T>>) {}
 
   /** `cause` goes to `obtain`, if this call begins an attempt. */
+  /** For operators. A refusal is shown until an attempt succeeds. */
+  get status(): { state: "signed-in" | "signing-in" | "signed-out" | "refused"; error?: Refusal } {
+    if (this.held && Date.now() < this.held.until) return { state: "signed-in" };
+    if (this.refused) return { state: "refused", error: this.refused.error };
+    return { state: this.attempt ? "signing-in" : "signed-out" };
+  }
+
   async current(cancellation: Cancellation, cause?: Cause): Promise<T> {
     const { held, refused } = this;
     if (held && Date.now() < held.until) return held.value;

@@ -13,14 +13,17 @@ export async function demo({ port }: { port: number }): Promise<void> {
   const closeServices = async (): Promise<void> => void (await Promise.all([library.close(), orders.close()]));
   process.env.LIBRARY_URL = library.url;
   process.env.ORDERS_URL = orders.url;
-  const gateway = await createGateway({ mappings: MAPPINGS }).catch(async (error: unknown) => {
+  // The admin listener takes a free port, so that two demos can run side by side.
+  const options = { mappings: MAPPINGS, admin: { listen: "127.0.0.1:0" }, trace: { keep: 100 } };
+  const gateway = await createGateway(options).catch(async (error: unknown) => {
     await closeServices();
     throw error;
   });
-  const url = await listenUntilSignal(gateway, { port }, closeServices);
+  const { url, adminUrl } = await listenUntilSignal(gateway, { port }, closeServices);
   console.log(`rinse is listening on ${url}
 
   The API            ${url}/docs
+  The console        ${adminUrl}/console
   The SOAP service   ${library.url}?wsdl
   The mapping        ${shortPath(join(MAPPINGS, "library.yaml"))}
 

@@ -9,7 +9,7 @@ export async function serve(target: string | undefined, options: TargetOptions &
   leaveWebAssemblyUnoptimised();
   const { gateway, log } = await startGateway(configFor(target, options));
   outliveStrayErrors(log);
-  const url = await listenUntilSignal(gateway, options);
+  const { url } = await listenUntilSignal(gateway, options);
   console.log(`rinse is listening on ${url}`);
 }
 
@@ -29,13 +29,13 @@ export async function listenUntilSignal(
   gateway: Gateway,
   { host, port }: Partial<Address>,
   after?: () => Promise<void>,
-): Promise<string> {
+): ReturnType<Gateway["listen"]> {
   const close = (): Promise<void> => gateway.close().then(after);
   try {
-    const { url } = await gateway.listen({ host, port });
+    const urls = await gateway.listen({ host, port });
     closeOnSignal(close);
     process.on("SIGHUP", () => void gateway.reload());
-    return url;
+    return urls;
   } catch (error) {
     await close();
     throw error;

@@ -1,9 +1,18 @@
+import type { Outcome } from "../backend/outcome.js";
 import { cached } from "../collections.js";
+import { RinseError, isKind } from "../errors.js";
+import { statusOf } from "../formats/statuses.js";
+import { BUCKETS, type Latency, bucketOf, latencyOf } from "../telemetry/latency.js";
 import { digestOf } from "../state/records.js";
 import type { Counters } from "../state/counters.js";
 import type { Route, Service } from "../mapping/plan.js";
 
 export type Counter = "legacy" | "successor" | "fallbacks" | "compared" | "matched" | "notCompared";
+
+type Side = "legacy" | "successor";
+
+/** How one side has done on a route with a successor. Shadow calls count too. */
+export type SideReport = { calls: number; errors: number; latency?: Latency };
 
 /** A successor could make up new keys without end. */
 const MAX_POINTERS = 200;
@@ -16,6 +25,7 @@ export class RouteCounts {
   private readonly group: string;
   private readonly prefix: string;
   private readonly names = new Map<string, string>();
+  private readonly pointers = new Set<string>();
 
   constructor(
     private readonly counters: Counters,
@@ -30,7 +40,21 @@ export class RouteCounts {
   }
 
   addDifference(pointer: string): void {
-    this.count(this.names.size < MAX_POINTERS || this.names.has(`@${pointer}`) ? `@${pointer}` : "@(others)");
+    if (this.pointers.size < MAX_POINTERS) this.pointers.add(pointer);
+    this.count(this.pointers.has(pointer) ? `@${pointer}` : "@(others)");
+  }
+
+  /** Counts a call's time, and whether it ended in a 5xx. */
+  async timed<T extends { status: number }>(side: Side, call: Promise<Outcome<T>>): Promise<Outcome<T>> {
+    const started = performance.now();
+    const outcome = await call;
+    const error = "error" in outcome ? outcome.error : undefined;
+    // A caller who left, or the gateway's own lack of room, says nothing about the side.
+    if (isKind(error, "cancelled") || (side === "successor" && isKind(error, "unavailable"))) return outcome;
+    const failure = error instanceof RinseError ? statusOf(error) : 500;
+    if (("value" in outcome ? outcome.value.status : failure) >= 500) this.count(`${side} errors`);
+    this.count(`${side} time ${bucketOf(performance.now() - started)}`);
+    return outcome;
   }
 
   private count(name: string): void {
@@ -62,6 +86,14 @@ export class ServiceCounts {
 
   of(route: Route, counter: Counter): number {
     return this.byPrefix.get(prefixOf(route))?.get(counter) ?? 0;
+  }
+
+  sideOf(route: Route, side: Side): SideReport {
+    const counts = this.byPrefix.get(prefixOf(route));
+    if (!counts) return { calls: 0, errors: 0 };
+    const buckets = Array.from({ length: BUCKETS }, (_, bucket) => counts.get(`${side} time ${bucket}`) ?? 0);
+    const calls = buckets.reduce((sum, count) => sum + count);
+    return { calls, errors: counts.get(`${side} errors`) ?? 0, latency: latencyOf(buckets) };
   }
 
   /** The commonest first. */

@@ -1,11 +1,12 @@
 import type { ValueObject } from "../codec/json/value.js";
 import type { Counters } from "../state/counters.js";
 import type { Plan, Route, Service } from "../mapping/plan.js";
-import { type Counter, ServiceCounts } from "./counts.js";
+import { type Counter, ServiceCounts, type SideReport } from "./counts.js";
 
 export type RouteReport = Record<Counter, number> & {
   readonly route: Route;
   readonly differences: { pointer: string; count: number }[];
+  readonly sides?: { legacy: SideReport; successor: SideReport };
 };
 
 /** How far the move has come. It holds pointers and counts, never values. */
@@ -32,6 +33,7 @@ export async function reportOn({ services, routes }: Plan, counters: Counters): 
         matched: of("matched"),
         notCompared: of("notCompared"),
         differences: counts.differencesOf(route),
+        sides: route.successor && { legacy: counts.sideOf(route, "legacy"), successor: counts.sideOf(route, "successor") },
       };
     }),
     soap: [...all].flatMap(([service, counts]) => counts.soapCalls().map((entry) => ({ service, ...entry }))),
@@ -42,11 +44,15 @@ export async function reportOn({ services, routes }: Plan, counters: Counters): 
 export function reportJson({ routes, soap, hasSeveralMappings }: Report): ValueObject {
   const mapping = ({ name }: Service): string | undefined => (hasSeveralMappings ? name : undefined);
   return {
-    routes: routes.map(({ route, fallbacks, notCompared, ...counts }) => ({
+    routes: routes.map(({ route, legacy, successor, compared, matched, differences, fallbacks, notCompared }) => ({
       mapping: mapping(route.service),
       route: route.key,
       operation: route.operation.operation.name,
-      ...counts,
+      legacy,
+      successor,
+      compared,
+      matched,
+      differences,
       fallbacks: fallbacks || undefined,
       notCompared: notCompared || undefined,
     })),

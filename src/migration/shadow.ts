@@ -59,7 +59,8 @@ async function compareWith(parts: ShadowParts, request: RouteRequest, legacy: An
   await afterResponse();
   if (stopping.aborted) return;
   const headers = { ...FOR_JSON, accept: route.rawResult ?? JSON_TYPE };
-  const reply = valueOf(await client.send(route, request, { passed: ["accept-language"], headers, limit: MAX_BYTES }));
+  const sending = client.send(route, request, { passed: ["accept-language"], headers, limit: MAX_BYTES });
+  const reply = valueOf(await counts.timed("successor", sending));
   const found = differencesOf(parts, legacy, reply);
   counts.add("compared");
   if (found.length === 0) counts.add("matched");

@@ -66,7 +66,8 @@ export function split(parts: SplitParts, preconditions: Step, legacy: Handler): 
 async function read(parts: SplitParts, request: RouteRequest, legacy: Handler): Promise<Outcome<Answer>> {
   const { route, client, counts, log } = parts;
   const cancellation = request.incoming.untilCallerLeaves();
-  const outcome = await client.send(route, request, { passed: [...FOR_READS, ...CONDITIONS], cancellation });
+  const sending = client.send(route, request, { passed: [...FOR_READS, ...CONDITIONS], cancellation });
+  const outcome = await counts.timed("successor", sending);
   if ("error" in outcome && isKind(outcome.error, "cancelled", "unavailable")) return outcome;
   if ("value" in outcome && outcome.value.status < 500) {
     counts.add("successor");
@@ -107,7 +108,7 @@ async function write(parts: SplitParts, request: RouteRequest, conditions: strin
   const body = route.inputs.body && (await request.incoming.body());
   const sending = client.send(route, request, { passed: [...FOR_WRITES, ...conditions], body });
   counts.add("successor");
-  const outcome = explained(await sending);
+  const outcome = explained(await counts.timed("successor", sending));
   await cache.clearAfter(outcome, route.service);
   return andThen(outcome, (reply) => answerFrom(reply, parts, request));
 }

@@ -28,7 +28,7 @@ export function successorSteps({ counters, countsAll, ...parts }: MigrationParts
       const counts = new RouteCounts(counters, route);
       const legacy: Handler = (request) => {
         counts.add("legacy");
-        return next(request);
+        return route.successor ? counts.timed("legacy", next(request)) : next(request);
       };
       if (!route.successor) return legacy;
       return route.successor.isShadow

@@ -15,7 +15,7 @@ export interface Endpoint {
   readonly listeners: readonly ListenerKind[];
   readonly access: Access;
   readonly rateLimit?: RateLimit;
-  /** A health check, which machines call all the time. */
+  /** Machines call it all the time: a health check, or the console's refresh. */
   readonly isProbe?: boolean;
   /** It can lead to a service, so a trace of it is worth keeping. */
   readonly isTraced?: boolean;

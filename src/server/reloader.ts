@@ -14,8 +14,16 @@ interface ReloaderParts {
   readonly log: Log;
 }
 
+/** The latest attempt to load the mappings. With mistakes, an earlier plan is being served. */
+export interface LastLoad {
+  readonly at: Date;
+  readonly isReload: boolean;
+  readonly mistakes: readonly string[];
+}
+
 /** The plan being served, and its replacement when files change. A request finishes on the plan where it began. */
 export class Reloader {
+  last: LastLoad = { at: new Date(), isReload: false, mistakes: [] };
   private readonly live: ServedPlan[] = [];
   private readonly watcher = new Watcher();
   private readonly contracts = new ContractCache();
@@ -74,12 +82,12 @@ export class Reloader {
     try {
       await this.load();
     } catch (error) {
-      log.error(
-        { mistakes: messageOf(error).split("\n") },
-        "The mappings were not reloaded; the last good ones go on serving",
-      );
+      const mistakes = messageOf(error).split("\n");
+      this.last = { at: new Date(), isReload: true, mistakes };
+      log.error({ mistakes }, "The mappings were not reloaded; the last good ones go on serving");
       return false;
     }
+    this.last = { at: new Date(), isReload: true, mistakes: [] };
     log.info({ routes: this.current.plan.routes.length }, "The mappings were reloaded");
     this.retire(previous).catch((error: unknown) => log.warn(`An old back end did not close: ${messageOf(error)}`));
     return true;

@@ -31,16 +31,14 @@ export function healthEndpoints(
     if ((probes.get(service)?.staleAt ?? 0) < performance.now()) probes.delete(service);
     return cached(probes, service, () => {
       const entry = {
-        health: probe(service, backends, log).finally(() => (entry.staleAt = performance.now() + FRESH_MS)),
+        health: loggedProbe(service, backends, log).finally(() => (entry.staleAt = performance.now() + FRESH_MS)),
         staleAt: Infinity,
       };
       return entry;
     }).health;
   };
   const expectUp = async (service: Service): Promise<true> => {
-    const own = routes.filter((route) => route.service === service);
-    const hasMoved = !service.soap && own.length > 0 && own.every(({ successor }) => successor?.percent === 100);
-    if (hasMoved || (await healthOf(service)) === "up") return true;
+    if (hasMoved(service, routes) || (await healthOf(service)) === "up") return true;
     throw new RinseError("unreachable", `${service.name} is not up.`);
   };
   const ready = async (): Promise<Answer> => {
@@ -63,14 +61,25 @@ export function healthEndpoints(
   ];
 }
 
-async function probe(service: Service, backends: Backends, log: Log): Promise<Health> {
+/** Whether no caller needs the service any more. */
+export function hasMoved(service: Service, routes: Plan["routes"]): boolean {
+  const own = routes.filter((route) => route.service === service);
+  return !service.soap && own.length > 0 && own.every(({ successor }) => successor?.percent === 100);
+}
+
+export async function probe(service: Service, backends: Backends): Promise<{ health: Health; error?: unknown }> {
   try {
     await withDeadline(Math.min(DEADLINE_MS, service.backend.timeout), (cancellation) =>
       backends.of(service).probe(cancellation),
     );
-    return "up";
+    return { health: "up" };
   } catch (error) {
-    log.warn({ mapping: service.name, ...errorFields(error) }, "A health probe failed");
-    return isKind(error, "timeout") ? "slow" : "down";
+    return { health: isKind(error, "timeout") ? "slow" : "down", error };
   }
+}
+
+async function loggedProbe(service: Service, backends: Backends, log: Log): Promise<Health> {
+  const { health, error } = await probe(service, backends);
+  if (health !== "up") log.warn({ mapping: service.name, ...errorFields(error) }, "A health probe failed");
+  return health;
 }

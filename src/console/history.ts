@@ -1,0 +1,109 @@
+import { cached } from "../collections.js";
+import type { Endpoint, Middleware } from "../server/endpoint.js";
+import { BUCKETS, bucketOf, latencyOf } from "../telemetry/latency.js";
+import type { Traffic } from "./state.js";
+
+const MINUTES = 60;
+export const RECENT_MINUTES = 5;
+/** The places in one minute's counts. The latency buckets come last. */
+const [REQUESTS, ERRORS, REJECTIONS, TIMES] = [0, 1, 2, 3];
+const WIDTH = TIMES + BUCKETS;
+
+const thisMinute = (): number => Math.floor(Date.now() / 60_000);
+const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
+
+/** As traces name a route. */
+export const routeName = ({ method, pattern }: Pick<Endpoint, "method" | "pattern">): string =>
+  `${method} ${pattern.text}`;
+
+/** A ring of counts for each minute of an hour. It takes 10 KB, however many requests come. */
+class Hour {
+  private readonly counts = new Uint32Array(MINUTES * WIDTH);
+  /** Which minute each row holds. */
+  private readonly minutes = new Uint32Array(MINUTES);
+  latest = 0;
+
+  add(minute: number, status: number, ms: number): void {
+    const row = minute % MINUTES;
+    if (this.minutes[row] !== minute) this.counts.fill(0, row * WIDTH, (row + 1) * WIDTH);
+    this.minutes[row] = this.latest = minute;
+    this.increment(row * WIDTH + REQUESTS);
+    this.increment(row * WIDTH + TIMES + bucketOf(ms));
+    if (status >= 400) this.increment(row * WIDTH + (status >= 500 ? ERRORS : REJECTIONS));
+  }
+
+  traffic(now: number): Traffic | undefined {
+    const zeros = (length: number): number[] => new Array<number>(length).fill(0);
+    const [totals, requests, errors] = [zeros(WIDTH), zeros(MINUTES), zeros(MINUTES)];
+    for (const [row, minute] of this.minutes.entries()) {
+      const index = MINUTES - 1 - (now - minute);
+      if (index < 0 || index >= MINUTES) continue;
+      const start = row * WIDTH;
+      for (let at = 0; at < WIDTH; at++) totals[at] = (totals[at] ?? 0) + (this.counts[start + at] ?? 0);
+      requests[index] = this.counts[start + REQUESTS] ?? 0;
+      errors[index] = this.counts[start + ERRORS] ?? 0;
+    }
+    if (!totals[REQUESTS]) return undefined;
+    return {
+      requests: sum(requests),
+      errors: sum(errors),
+      rejections: totals[REJECTIONS] ?? 0,
+      recent: { requests: sum(requests.slice(-RECENT_MINUTES)), errors: sum(errors.slice(-RECENT_MINUTES)) },
+      latency: latencyOf(totals.slice(TIMES)),
+      minutes: { requests, errors },
+    };
+  }
+
+  private increment(at: number): void {
+    this.counts[at] = (this.counts[at] ?? 0) + 1;
+  }
+}
+
+/** This replica's last hour, for the routes that had requests in it. It goes by their names, so it outlasts reloads. */
+export class RouteHistory {
+  private readonly started = Date.now();
+  private readonly all = new Hour();
+  private readonly routes = new Map<string, Hour>();
+
+  add(route: string, status: number, ms: number): void {
+    const minute = thisMinute();
+    if (minute !== this.all.latest)
+      for (const [name, { latest }] of this.routes) if (minute - latest >= MINUTES) this.routes.delete(name);
+    this.all.add(minute, status, ms);
+    cached(this.routes, route, () => new Hour()).add(minute, status, ms);
+  }
+
+  /** In minutes, and at least one, so that the first request makes no wild rate. */
+  get span(): number {
+    const since = Math.max(this.started, (thisMinute() - MINUTES + 1) * 60_000);
+    return Math.max((Date.now() - since) / 60_000, 1);
+  }
+
+  total(): Traffic | undefined {
+    return this.all.traffic(thisMinute());
+  }
+
+  of(route: string): Traffic | undefined {
+    return this.routes.get(route)?.traffic(thisMinute());
+  }
+
+  names(): string[] {
+    return [...this.routes.keys()];
+  }
+}
+
+/**
+ * Counts each request that can lead to a service, for the console.
+ *
+ * @example
+ * admin: { listen: 127.0.0.1:9090 }
+ */
+export function recordHistory(history: RouteHistory): Middleware {
+  return async (ctx, next) => {
+    const endpoint = ctx.state.rinse.match?.endpoint;
+    if (!endpoint?.isTraced) return next();
+    const started = performance.now();
+    await next();
+    history.add(routeName(endpoint), ctx.status, performance.now() - started);
+  };
+}
