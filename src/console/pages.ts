@@ -13,7 +13,13 @@ const CLOSED = "default-src 'none'; img-src data:; base-uri 'none'; form-action 
 const SCRIPTED = "script-src 'self'; connect-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'";
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><circle cx="8" cy="8" r="7" fill="#2a6fdb"/></svg>`;
 
-const style = once(() => readFile(new URL("../../assets/console.css", import.meta.url), "utf8"));
+const SHEETS = ["base", "page", "tables", "exchange", "narrow"];
+
+/** A browser makes line feeds of all line ends before it checks the style's hash. */
+const style = once(async () => {
+  const sheets = SHEETS.map((name) => readFile(new URL(`../../assets/console/${name}.css`, import.meta.url), "utf8"));
+  return (await Promise.all(sheets)).join("").replaceAll("\r\n", "\n");
+});
 
 /** The compiled modules that run in the browser, by their folder and name. No other file can be asked for. */
 export const scripts = once(async () => {
@@ -44,7 +50,7 @@ export function migrationPage(path: string, migration: Migration): Promise<Answe
 }
 
 async function page(title: string, body: Child[], policy: string): Promise<Answer> {
-  const css = (await style()).replaceAll("\r\n", "\n");
+  const css = await style();
   const html = `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

@@ -15,7 +15,7 @@ export function problemsIn({ backends, reload, routes }: Omit<State, "problems">
   if (!isStoreUp) found.push(problem("error", "Redis cannot be reached"));
   if (reload.mistakes.length > 0)
     found.push(problem("error", "The last reload failed, so earlier mappings are being served", ...reload.mistakes));
-  found.push(...routeProblems(routes));
+  found.push(...routeProblems(routes), ...successorProblems(routes));
   return found.sort((a, b) => Number(a.severity === "warning") - Number(b.severity === "warning"));
 }
 
@@ -41,4 +41,14 @@ function routeProblems(routes: readonly RouteRow[]): Problem[] {
   });
   const more = failing.length - named.length;
   return more > 0 ? [...named, problem("warning", `${counted(more, "more route")} had errors in that time`)] : named;
+}
+
+/** Callers do not notice these failures, so no status shows them. */
+function successorProblems(routes: readonly RouteRow[]): Problem[] {
+  const details = routes.flatMap(({ route, traffic }) => {
+    const { fallbacks = 0, requests = 0 } = traffic?.recent ?? {};
+    return fallbacks > 0 ? `${route}: ${number(fallbacks)} of ${counted(requests, "request")}` : [];
+  });
+  const title = `A successor failed in the last ${RECENT_MINUTES} minutes, and requests fell back to SOAP`;
+  return details.length > 0 ? [problem("warning", title, ...details)] : [];
 }

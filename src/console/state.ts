@@ -34,7 +34,7 @@ export type Traffic = {
   errors: number;
   rejections: number;
   /** Of the last five minutes. */
-  recent: { requests: number; errors: number };
+  recent: { requests: number; errors: number; fallbacks: number };
   latency?: Latency;
   /** The oldest first. */
   minutes: { requests: number[]; errors: number[] };

@@ -33,7 +33,10 @@ export async function reportOn({ services, routes }: Plan, counters: Counters): 
         matched: of("matched"),
         notCompared: of("notCompared"),
         differences: counts.differencesOf(route),
-        sides: route.successor && { legacy: counts.sideOf(route, "legacy"), successor: counts.sideOf(route, "successor") },
+        sides: route.successor && {
+          legacy: counts.sideOf(route, "legacy"),
+          successor: counts.sideOf(route, "successor"),
+        },
       };
     }),
     soap: [...all].flatMap(([service, counts]) => counts.soapCalls().map((entry) => ({ service, ...entry }))),

@@ -74,6 +74,7 @@ async function read(parts: SplitParts, request: RouteRequest, legacy: Handler): 
     return answered(await answerFrom(outcome.value, parts, request));
   }
   counts.add("fallbacks");
+  request.incoming.record.hasFallenBack = true;
   const failure = "error" in outcome ? errorFields(outcome.error) : { error: `HTTP ${outcome.value.status}` };
   const fields = { requestId: request.incoming.id, route: route.key, ...failure };
   log.warn(fields, "The successor failed; the SOAP service answers instead");

@@ -8,6 +8,8 @@ import type { Capture } from "./traces/capture.js";
 
 /** What the log and a trace say of a request, gathered on its way. Nothing is decided by it. */
 export interface RequestRecord {
+  /** The successor failed, and the SOAP service was asked instead. */
+  hasFallenBack?: boolean;
   backendMs?: number;
   error?: unknown;
   /** For a request that is no route's. */

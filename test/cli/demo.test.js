@@ -18,6 +18,17 @@ describe("rinse demo", () => {
     await eventually(() => assert.equal(api.logs().find((line) => line.requestId === requestId).operation, "GetBook"));
   });
 
+  it("prints the address of a console with traces, which a second demo does not share", async () => {
+    const demos = await Promise.all([startRinse(["demo"]), startRinse(["demo"])]);
+    await demos[0]("GET /erp/stock");
+    const routes = [];
+    for (const { run } of demos) {
+      const url = await eventually(() => /The console +(\S+)\n/.exec(run.stdout)[1]);
+      routes.push((await (await fetch(`${url}/state`)).json()).traces.map(({ route }) => route));
+    }
+    assert.deepEqual(routes, [["GET /erp/stock"], []]);
+  });
+
   it("fills the product's price", async () => {
     const api = await startRinse(["demo"]);
     assert.deepEqual((await api("POST /api/products", { body: { name: "Pen" } })).json, { name: "Pen", price: 99 });

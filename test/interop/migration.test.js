@@ -31,7 +31,12 @@ describe("/migration with Redis", () => {
 
 describe("/migration in Chromium", () => {
   const rowsOf = async (page) =>
-    (await page.locator("tbody tr").allInnerTexts()).map((row) => row.replace(/\s+/g, " ").trim());
+    (await page.locator("tbody tr").allInnerTexts()).map((row) =>
+      row
+        .replace(/[\d.,]+ m?s\b/g, "TIME")
+        .replace(/\s+/g, " ")
+        .trim(),
+    );
 
   it("shows each route's stage, share, match rate and differences, and the SOAP calls", async () => {
     const { url } = await restService();
@@ -48,11 +53,12 @@ describe("/migration in Chromium", () => {
     await api.counted("compared", 2);
 
     const { page, requested, errors } = await openPage(`${api.admin.url}/migration`);
+    const side = (calls) => `0% errors 0 of ${calls} median TIME 95th TIME`;
     assert.deepEqual(await rowsOf(page), [
-      "GET /a Echo Shadow 0% 0 of 2 50% 1 of 2 /text × 1",
-      "GET /d Echo Split 25% – – –",
-      "GET /c Echo Moved 100% 1 of 1 – –",
-      "GET /b Echo SOAP – – –",
+      `GET /a Echo Shadow 0% 0 of 2 ${side("2 calls")} ${side("2 calls")} 50% 1 of 2 /text × 1`,
+      "GET /d Echo Split 25% – – – – –",
+      `GET /c Echo Moved 100% 1 of 1 – ${side("1 call")} – –`,
+      "GET /b Echo SOAP – – – – –",
       "Echo shop 1",
     ]);
     assert.deepEqual([requested, errors], [[`${api.admin.url}/migration`], []]);

@@ -53,7 +53,13 @@ export function consoleView({ latest, failure, needsSignIn }: Heard, choices: Ch
     h(
       "main",
       { class: failure && "stale" },
-      failure && h("p", { class: "callout error", role: "alert" }, h("strong", {}, failure), ` This is how it was at ${time(at)}.`),
+      failure &&
+        h(
+          "p",
+          { class: "callout error", role: "alert" },
+          h("strong", {}, failure),
+          ` This is how it was at ${time(at)}.`,
+        ),
       problemsSection(state),
       totals(state),
       backendsSection(state),

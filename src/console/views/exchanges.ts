@@ -2,7 +2,20 @@ import type { TraceRow } from "../state.js";
 import { type Choices, matching } from "./choices.js";
 import { duration, time } from "./format.js";
 import { type ViewNode, h } from "./node.js";
-import { cell, empty, figure, figureHeading, heading, moreRows, requestLine, searchBox, section, soft, statusBadge, table } from "./parts.js";
+import {
+  cell,
+  empty,
+  figure,
+  figureHeading,
+  heading,
+  moreRows,
+  requestLine,
+  searchBox,
+  section,
+  soft,
+  statusBadge,
+  table,
+} from "./parts.js";
 
 const TITLE = "Latest exchanges";
 
@@ -12,7 +25,12 @@ function traceRow({ number, at, ms, route, target, status, operations, error }: 
     "tr",
     { "data-key": number, "data-action": "open", "data-value": number },
     cell(statusBadge(status)),
-    h("td", { class: "request" }, h("button", { class: "link" }, line), error && h("small", { class: "reason" }, error)),
+    h(
+      "td",
+      { class: "request" },
+      h("button", { class: "link" }, line),
+      error && h("small", { class: "reason" }, error),
+    ),
     cell(operations.join(", ") || soft("None")),
     figure(duration(ms)),
     figure(soft(time(at))),

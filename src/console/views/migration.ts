@@ -3,10 +3,26 @@ import type { Migration, MigrationRow, Stage } from "../state.js";
 import { type Choices, matching } from "./choices.js";
 import { counted, duration, number, percent } from "./format.js";
 import { type Child, type ViewNode, h } from "./node.js";
-import { type Tone, badge, cell, empty, figure, figureHeading, heading, moreRows, requestLine, searchBox, section, small, soft, table, tile } from "./parts.js";
+import {
+  type Tone,
+  badge,
+  cell,
+  empty,
+  figure,
+  figureHeading,
+  heading,
+  moreRows,
+  requestLine,
+  searchBox,
+  section,
+  small,
+  soft,
+  table,
+  tile,
+} from "./parts.js";
 
 /** The others are a click away. */
-const OPEN_DIFFERENCES = 5;
+const OPEN_DIFFERENCES = 10;
 
 const STAGES: Record<Stage, { tone: Tone; name: string; meaning: string }> = {
   soap: { tone: "plain", name: "SOAP", meaning: "not started" },
@@ -51,7 +67,11 @@ function routeRow(row: MigrationRow): ViewNode {
     { "data-key": route },
     cell(requestLine(route), small(operation)),
     cell(badge(tone, stage === "split" ? `${name} ${row.percent}%` : name)),
-    share(successor, legacy + successor, fallbacks > 0 && h("small", { class: "bad" }, `${number(fallbacks)} fell back`)),
+    share(
+      successor,
+      legacy + successor,
+      fallbacks > 0 && h("small", { class: "bad" }, `${number(fallbacks)} fell back`),
+    ),
     side(sides?.legacy),
     side(sides?.successor),
     share(matched, compared, notCompared > 0 && small(`${number(notCompared)} not compared`)),
@@ -76,7 +96,8 @@ function oldClients(soap: Migration["soap"]): ViewNode {
 
 /** Without `choices` it is for a page with no script, and shows every route. */
 export function migrationSection(migration: Migration | undefined, choices?: Choices): ViewNode {
-  const card = (tools: Child[], ...children: Child[]): ViewNode => section("migration", "Migration", tools, ...children);
+  const card = (tools: Child[], ...children: Child[]): ViewNode =>
+    section("migration", "Migration", tools, ...children);
   if (!migration) return card([], empty("Its counts are in Redis, which cannot be reached."));
   const { routes, soap } = migration;
   if (choices && !routes.some(({ sides }) => sides)) {

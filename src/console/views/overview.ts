@@ -1,7 +1,20 @@
 import type { BackendRow, Problem, State } from "../state.js";
 import { counted, duration, number, percent, rounded, time } from "./format.js";
 import { type ViewNode, h } from "./node.js";
-import { type Tone, badge, cell, figure, figureHeading, heading, plot, section, small, soft, table, tile } from "./parts.js";
+import {
+  type Tone,
+  badge,
+  cell,
+  figure,
+  figureHeading,
+  heading,
+  plot,
+  section,
+  small,
+  soft,
+  table,
+  tile,
+} from "./parts.js";
 
 const SHOWN_DETAILS = 5;
 
@@ -19,7 +32,7 @@ const BREAKER: Record<BackendRow["breaker"], [Tone, string]> = {
 const SESSION: Record<NonNullable<BackendRow["session"]>, [Tone, string]> = {
   "signed-in": ["good", "Signed in"],
   "signing-in": ["info", "Signing in"],
-  "signed-out": ["plain", "At the next call"],
+  "signed-out": ["plain", "Not signed in"],
   refused: ["error", "Refused"],
 };
 
@@ -57,7 +70,7 @@ export function totals({ traffic, span }: State): ViewNode {
     tile("Latency, 95th percentile", duration(latency?.p95), `median ${duration(latency?.median)}`),
     h(
       "div",
-      { class: "tile wide" },
+      { class: "tile" },
       small("Requests and errors by the minute"),
       plot(minutes ?? { requests: [0], errors: [0] }),
       h("div", { class: "axis" }, small("an hour ago"), small("now")),
@@ -82,7 +95,11 @@ export function backendsSection({ backends, reload }: State): ViewNode {
   const { at, isReload, mistakes, warnings } = reload;
   const loaded =
     mistakes.length > 0
-      ? h("a", { href: "#problems" }, badge("error", `Reload failed at ${time(at)}: ${counted(mistakes.length, "mistake")}`))
+      ? h(
+          "a",
+          { href: "#problems" },
+          badge("error", `Reload failed at ${time(at)}: ${counted(mistakes.length, "mistake")}`),
+        )
       : soft(`Mappings ${isReload ? "reloaded" : "loaded"} at ${time(at)}`);
   const headings = [
     ...["Mapping", "Health", "Breaker", "Session"].map(heading),

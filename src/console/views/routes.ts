@@ -2,7 +2,21 @@ import type { RouteRow, State, Traffic } from "../state.js";
 import { type Choices, type RouteOrder, matching } from "./choices.js";
 import { counted, duration, number, percent, rounded } from "./format.js";
 import { type ViewNode, h } from "./node.js";
-import { cell, empty, figure, figureHeading, heading, moreRows, plot, requestLine, searchBox, section, small, soft, table } from "./parts.js";
+import {
+  cell,
+  empty,
+  figure,
+  figureHeading,
+  heading,
+  moreRows,
+  plot,
+  requestLine,
+  searchBox,
+  section,
+  small,
+  soft,
+  table,
+} from "./parts.js";
 
 const most =
   (measure: (traffic: Traffic) => number) =>
@@ -23,7 +37,8 @@ const ORDERS: Record<RouteOrder, (a: RouteRow, b: RouteRow) => number> = {
 function routeRow({ route, operation, traffic }: RouteRow, { span, traces }: State): ViewNode {
   const link = { class: "link", "data-action": "route", "data-value": route, title: "Show its exchanges" };
   const name = cell(traces ? h("button", link, requestLine(route)) : requestLine(route), small(operation));
-  if (!traffic) return h("tr", { "data-key": route }, name, h("td", { colspan: 6, class: "figure" }, soft("No requests")));
+  if (!traffic)
+    return h("tr", { "data-key": route }, name, h("td", { colspan: 6, class: "figure" }, soft("No requests")));
   const { requests, errors, rejections, latency, minutes } = traffic;
   return h(
     "tr",
@@ -63,7 +78,12 @@ export function routesSection(state: State, { search, rows, routeOrder }: Choice
       soft(`${number(active)} of ${counted(state.routes.length, "route")} had requests`),
       searchBox("routes", "Search routes", search.routes),
     ],
-    shown.length > 0 ? table(headings, shown.map((row) => routeRow(row, state))) : empty("No route matches."),
+    shown.length > 0
+      ? table(
+          headings,
+          shown.map((row) => routeRow(row, state)),
+        )
+      : empty("No route matches."),
     moreRows("routes", shown.length, found.length),
   );
 }

@@ -20,7 +20,9 @@ function content({ headers, body, isCut, attachments = [] }: ShownMessage): Chil
     lines.length > 0 && h("details", {}, h("summary", {}, counted(lines.length, "header")), h("code", {}, lines)),
     body ? h("pre", { tabindex: 0 }, highlighted(body)) : empty("No body."),
     isCut && small("Only the start of the body was kept."),
-    ...attachments.map(({ id, type, bytes }) => small(`Attachment ${id}: ${type ?? "no type"}, ${counted(bytes, "byte")}`)),
+    ...attachments.map(({ id, type, bytes }) =>
+      small(`Attachment ${id}: ${type ?? "no type"}, ${counted(bytes, "byte")}`),
+    ),
   ];
 }
 
@@ -76,7 +78,12 @@ function traceBody(trace: Trace, picked: number | undefined): Child[] {
   return [
     (error ?? cause) &&
       h("div", { class: `callout ${tone}` }, h("strong", {}, error), cause && h("code", { class: "detail" }, cause)),
-    notes.length > 0 && h("ul", { class: "notes" }, notes.map((note) => h("li", {}, note))),
+    notes.length > 0 &&
+      h(
+        "ul",
+        { class: "notes" },
+        notes.map((note) => h("li", {}, note)),
+      ),
     exchangePicker(exchanges, chosen),
     h(
       "div",

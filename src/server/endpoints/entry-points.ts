@@ -27,7 +27,12 @@ export function entryPoints({ routes, services }: Plan, guard: Guard): Endpoint[
       return [name, { _links: { ...Object.fromEntries(named), self: link(request, base) } }];
     });
     const value = {
-      _links: { self: link(request, path), docs: link(request, "/docs"), openapi: link(request, "/openapi.json"), console: request.listener === "admin" ? link(request, "/console") : undefined },
+      _links: {
+        self: link(request, path),
+        docs: link(request, "/docs"),
+        openapi: link(request, "/openapi.json"),
+        console: request.listener === "admin" ? link(request, "/console") : undefined,
+      },
       areas: Object.fromEntries(areas),
     };
     return { status: 200, value };
