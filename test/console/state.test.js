@@ -66,7 +66,9 @@ describe("the console's back ends", () => {
     ["refused", () => faultOf("e:Client", "pw-123456 is wrong")],
   ]) {
     it(`show a session that is ${session}, and no secret`, async () => {
-      const login = { operation: "Login", input: { user: "bob", password: "pw-123456" } };
+      process.env.CONSOLE_PASSWORD = "pw-123456";
+      afterTest(() => delete process.env.CONSOLE_PASSWORD);
+      const login = { operation: "Login", input: { user: "bob", password: "${CONSOLE_PASSWORD}" } };
       const mapping = { routes: { "GET /pens/{id}": "Get" }, backend: { login, input: { ticket: "$login" } } };
       const api = await watchedShop({ contract: PENS, answer, mapping });
       assert.equal((await api.state()).backends[0].session, "signed-out");
