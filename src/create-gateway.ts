@@ -149,10 +149,7 @@ async function openParts(config: Config, { responder, traces: given }: Substitut
   });
   const budget = new Budget(limits.inFlightBytes);
   const metrics = admin && new (await import("./telemetry/metrics.js")).Metrics(backends, store, budget, log);
-  const traces = given ?? (config.keptTraces && admin ? new TraceStore(config.keptTraces) : undefined);
-  if (config.keptTraces && !admin)
-    log.warn("No traces are kept: they are shown on the admin listener, so set admin.listen");
-  const tracer = traces && new Tracer(traces, scrubber, config.log.redact);
+  const { traces, tracer } = openTracing(config, given, scrubber, log);
   const cache = new ReplyCache(store);
   const callOf = memoized((route: Route): OperationCall => {
     const [backend, signedIn] = [backends.of(route.service), logins.of(route.service)];
@@ -187,6 +184,18 @@ async function openParts(config: Config, { responder, traces: given }: Substitut
     handlers,
     webSockets: new WebSockets(),
   };
+}
+
+function openTracing(
+  config: Config,
+  given: TraceStore | undefined,
+  scrubber: Scrubber,
+  log: Log,
+): Pick<Parts, "traces" | "tracer"> {
+  const { keptTraces, admin } = config;
+  const traces = given ?? (keptTraces && admin ? new TraceStore(keptTraces) : undefined);
+  if (keptTraces && !admin) log.warn("No traces are kept: they are shown on the admin listener, so set admin.listen");
+  return { traces, tracer: traces && new Tracer(traces, scrubber, config.log.redact) };
 }
 
 async function closeParts({ jobs, counters, backends, store, client, log }: Parts): Promise<void> {

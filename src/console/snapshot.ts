@@ -5,6 +5,7 @@ import { reportOn } from "../migration/report.js";
 import type { LastLoad } from "../server/reloader.js";
 import type { Counters } from "../state/counters.js";
 import type { TraceStore } from "../telemetry/traces/store.js";
+import { type Work, inTurns } from "../turns.js";
 import { VERSION } from "../version.js";
 import { type BackendParts, backendReader } from "./backends.js";
 import { type RouteHistory, routeName } from "./history.js";
@@ -39,7 +40,7 @@ export function stateReader(plan: Plan, watched: Watched): () => Promise<State> 
       reload: { at: at.toISOString(), isReload, mistakes: mistakes.map(scrubbed), warnings },
       span: history.span,
       traffic: history.total(),
-      routes: routeRows(plan, history),
+      routes: await inTurns(routeRows(plan, history)),
       traces: traces && traceRows(traces),
       migration,
     };
@@ -58,9 +59,13 @@ async function readMigration(plan: Plan, counters: Counters): Promise<Migration 
 }
 
 /** The plan's routes, then what else had requests: a SOAP path, or a route that a reload has removed. */
-function routeRows({ routes }: Plan, history: RouteHistory): RouteRow[] {
+function* routeRows({ routes }: Plan, history: RouteHistory): Work<RouteRow[]> {
   const operations = new Map(routes.map((route) => [routeName(route), route.operation.operation.name]));
-  return [...new Set([...operations.keys(), ...history.names()])]
-    .map((route) => ({ route, operation: operations.get(route) ?? "", traffic: history.of(route) }))
-    .filter(({ operation, traffic }) => operation || traffic);
+  const rows: RouteRow[] = [];
+  for (const route of new Set([...operations.keys(), ...history.names()])) {
+    const [operation = "", traffic] = [operations.get(route), history.of(route)];
+    if (operation || traffic) rows.push({ route, operation, traffic });
+    if (traffic) yield;
+  }
+  return rows;
 }
