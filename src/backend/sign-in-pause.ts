@@ -7,6 +7,10 @@ const LONGEST_MS = 15 * 60_000;
 export class SignInPause {
   private last?: { readonly refusal: Refusal; readonly length: number; readonly until: number };
 
+  get refusal(): Refusal | undefined {
+    return this.last?.refusal;
+  }
+
   begin(refusal: Refusal): void {
     const length = Math.min(this.last ? this.last.length * 2 : FIRST_MS, LONGEST_MS);
     this.last = { refusal, length, until: Date.now() + length };

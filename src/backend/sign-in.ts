@@ -21,14 +21,14 @@ export class SignIn<T, Cause = never> {
   /** `obtain` has a deadline of its own, because it goes on when the call that began it is cancelled. */
   constructor(private readonly obtain: (cause?: Cause) => Promise<Grant<T>>) {}
 
-  /** `cause` goes to `obtain`, if this call begins an attempt. */
   /** For operators. A refusal is shown until an attempt succeeds. */
   get status(): { state: "signed-in" | "signing-in" | "signed-out" | "refused"; error?: Refusal } {
     if (this.held && Date.now() < this.held.until) return { state: "signed-in" };
-    if (this.refused) return { state: "refused", error: this.refused.error };
+    if (this.pause.refusal) return { state: "refused", error: this.pause.refusal };
     return { state: this.attempt ? "signing-in" : "signed-out" };
   }
 
+  /** `cause` goes to `obtain`, if this call begins an attempt. */
   async current(cancellation: Cancellation, cause?: Cause): Promise<T> {
     const { held } = this;
     if (held && Date.now() < held.until) return held.value;
