@@ -9,7 +9,7 @@ import { sameValue } from "./json/equal.js";
 import { withPlainNumbers } from "./json/plain-numbers.js";
 import { type Value, type ValueObject, entriesOf, isHolder, isObject, own, put, setAt, valueAt } from "./json/value.js";
 import { MarkupFilter } from "./omitted-markup.js";
-import { possibleShapesUnder } from "./paths.js";
+import { possibleShapesUnder } from "./shapes/reach.js";
 import { UNKNOWN_KEY } from "./plain-xml/undeclared.js";
 import {
   type Action,

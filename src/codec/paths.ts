@@ -1,4 +1,3 @@
-import { reachable } from "../collections.js";
 import { suggestion } from "../text.js";
 import { DataShape } from "./documents/data-shape.js";
 import { DictionaryShape } from "./shapes/dictionary.js";
@@ -38,18 +37,6 @@ export function membersAt({ slot, repeated }: Field, subtypes = false): readonly
   if (repeated) return [];
   const membersOf = (shape: Shape): readonly Member[] => (shape instanceof ObjectShape ? shape.members : []);
   return subtypes ? slot.possibleShapes().flatMap(membersOf) : membersOf(slot.shape);
-}
-
-/** The declared shapes of these slots and of all within them, each once. */
-export function shapesUnder(roots: readonly Slot[]): Set<Shape> {
-  const shapeOf = ({ shape }: Slot): Shape => shape;
-  return reachable(roots.map(shapeOf), (shape) => shape.slots?.().map(shapeOf) ?? []);
-}
-
-/** Every shape that a value in this slot, or any value within it, can have: those of derived types too. */
-export function possibleShapesUnder(root: Slot): Shape[] {
-  const within = (shape: Shape): Shape[] => shape.slots?.().flatMap((slot) => slot.possibleShapes()) ?? [];
-  return [...reachable(root.possibleShapes(), within)];
 }
 
 /** Follows a dotted path. A key may itself hold dots. Gives a message when the path leads nowhere. */

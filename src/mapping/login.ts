@@ -1,6 +1,6 @@
 import { Hooks } from "../codec/hooks.js";
 import { type ValueObject, setAt } from "../codec/json/value.js";
-import { shapesUnder } from "../codec/paths.js";
+import { shapesUnder } from "../codec/shapes/reach.js";
 import { Shapes } from "../codec/shapes/compiler.js";
 import { ObjectShape } from "../codec/shapes/object.js";
 import type { OperationShapes } from "../codec/soap/message.js";

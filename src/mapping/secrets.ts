@@ -63,6 +63,7 @@ const URLS = place(
 const AUTH = place("backend/auth/(bearer|*/password|oauth2/clientSecret)$");
 const HEADERS = place("(backend|routes/*/successor)/headers/");
 const MEMBERS = place("(backend|backend/login|routes/*)/(input|soapHeaders)/|types/*/*/*/(set|default)/");
+const LOGIN = place("backend/login/(input|soapHeaders)/");
 const USER_NAME = /(^|\.)(user(_?name|_?id)?|login|name|domain)$/i;
 
 /** The secrets in a mapping or in `gateway.yaml`. The file need not have passed its schema. */
@@ -81,7 +82,10 @@ export function secretsOf(file: SourceFile): string[] {
       return [text, ...values, ...secretsOfAuthorization(text)];
     }
     const holder = MEMBERS.exec(where)?.[0];
-    return holder ? secretsOfMember(scalar, where.slice(holder.length).split("\n")) : [];
+    const keys = holder ? where.slice(holder.length).split("\n") : [];
+    // A login's password is one however it is written.
+    if (LOGIN.test(where) && isSecretPath(keys)) return [expand(written, true).text, ...secretsOfMember(scalar, keys)];
+    return holder ? secretsOfMember(scalar, keys) : [];
   });
   const basic = (file.data as { backend?: { auth?: { basic?: { user: string; password: string } } } } | undefined)
     ?.backend?.auth?.basic;
@@ -95,10 +99,14 @@ export function secretsOfMembers(setting: Setting<unknown>): string[] {
   return scalarsIn(setting).flatMap((scalar) => secretsOfMember(scalar, scalar.path.slice(setting.path.length)));
 }
 
-/** All within a member such as `credentials` is secret, but for the user's name. */
 function secretsOfMember({ origin }: Setting<unknown>, keys: readonly (string | number)[]): string[] {
+  return isSecretPath(keys) ? textsFromEnvironment(origin?.written ?? "") : [];
+}
+
+/** All within a member such as `credentials` is secret, but for the user's name. */
+function isSecretPath(keys: readonly (string | number)[]): boolean {
   const name = keys.join(".");
-  return isCredentialName(name) && !USER_NAME.test(name) ? textsFromEnvironment(origin?.written ?? "") : [];
+  return isCredentialName(name) && !USER_NAME.test(name);
 }
 
 function textsFromEnvironment(written: string): string[] {

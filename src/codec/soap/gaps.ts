@@ -1,5 +1,5 @@
 import { reachable } from "../../collections.js";
-import { shapesUnder } from "../paths.js";
+import { shapesUnder } from "../shapes/reach.js";
 import type { Shape } from "../shapes/shape.js";
 import type { Slot } from "../shapes/slot.js";
 import { ObjectShape } from "../shapes/object.js";

@@ -5,7 +5,7 @@ import { DictionaryBuilder, ListBuilder } from "../json/builders.js";
 import { sameValue } from "../json/equal.js";
 import { itemsOf, membersOf, packedSizeOf } from "../json/packed.js";
 import { type Value, type ValueObject, isObject, keysOf, own, put, valueAt } from "../json/value.js";
-import { possibleShapesUnder } from "../paths.js";
+import { possibleShapesUnder } from "../shapes/reach.js";
 import { DictionaryShape } from "../shapes/dictionary.js";
 import type { Member } from "../shapes/layout.js";
 import { ObjectShape } from "../shapes/object.js";

@@ -3,7 +3,7 @@ import { MAX_MISTAKES } from "../../errors.js";
 import { isDue } from "../../pace.js";
 import type { Work } from "../../turns.js";
 import { type Value, isHolder, isObject, keysOf, own } from "../json/value.js";
-import { possibleShapesUnder } from "../paths.js";
+import { possibleShapesUnder } from "../shapes/reach.js";
 import { DictionaryShape } from "../shapes/dictionary.js";
 import { ObjectShape } from "../shapes/object.js";
 import type { Shape } from "../shapes/shape.js";

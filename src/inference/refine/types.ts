@@ -1,4 +1,5 @@
-import { type Place, itemOf, rootPlace, shapesUnder } from "../../codec/paths.js";
+import { type Place, itemOf, rootPlace } from "../../codec/paths.js";
+import { shapesUnder } from "../../codec/shapes/reach.js";
 import { Shapes } from "../../codec/shapes/compiler.js";
 import { ObjectShape } from "../../codec/shapes/object.js";
 import type { OperationShapes } from "../../codec/soap/message.js";

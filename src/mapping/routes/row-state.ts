@@ -1,4 +1,4 @@
-import { possibleShapesUnder } from "../../codec/paths.js";
+import { possibleShapesUnder } from "../../codec/shapes/reach.js";
 import { isDataSet } from "../../codec/shapes/data-set.js";
 import type { OperationShapes } from "../../codec/soap/message.js";
 import type { RowState } from "../../codec/writing.js";

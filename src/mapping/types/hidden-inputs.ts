@@ -1,4 +1,5 @@
-import { type Place, itemOf, membersAt, placeOf, shapesUnder, startsWith } from "../../codec/paths.js";
+import { type Place, itemOf, membersAt, placeOf, startsWith } from "../../codec/paths.js";
+import { shapesUnder } from "../../codec/shapes/reach.js";
 import type { Member } from "../../codec/shapes/layout.js";
 import { ObjectShape } from "../../codec/shapes/object.js";
 import type { Shape } from "../../codec/shapes/shape.js";

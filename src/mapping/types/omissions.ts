@@ -1,5 +1,5 @@
 import { effectOn } from "../../codec/hook-effects.js";
-import { shapesUnder } from "../../codec/paths.js";
+import { shapesUnder } from "../../codec/shapes/reach.js";
 import { ObjectShape } from "../../codec/shapes/object.js";
 import type { Setting } from "../files/setting.js";
 import type { WrittenMapping } from "../format.js";

@@ -24,7 +24,7 @@ export function accessLog(log: Log, scrubber: Scrubber, { bodies, redact }: Conf
     const request = ctx.state.rinse;
     const { id, match, record, user, client } = request;
     const { status } = ctx;
-    const level = match?.endpoint.isProbe ? "debug" : levelOf(status);
+    const level = match?.endpoint.isProbe && status !== 401 ? "debug" : levelOf(status);
     if (!log.isLevelEnabled(level)) return;
     const route = match?.endpoint.route;
     const backend = (route ?? request.matches[0]?.endpoint.route)?.service.backend;
