@@ -66,13 +66,15 @@ export function split(parts: SplitParts, preconditions: Step, legacy: Handler): 
 async function read(parts: SplitParts, request: RouteRequest, legacy: Handler): Promise<Outcome<Answer>> {
   const { route, client, counts, log } = parts;
   const cancellation = request.incoming.untilCallerLeaves();
-  const outcome = await client.send(route, request, { passed: [...FOR_READS, ...CONDITIONS], cancellation });
+  const sending = client.send(route, request, { passed: [...FOR_READS, ...CONDITIONS], cancellation });
+  const outcome = await counts.timed("successor", sending);
   if ("error" in outcome && isKind(outcome.error, "cancelled", "unavailable")) return outcome;
   if ("value" in outcome && outcome.value.status < 500) {
     counts.add("successor");
     return answered(await answerFrom(outcome.value, parts, request));
   }
   counts.add("fallbacks");
+  request.incoming.record.hasFallenBack = true;
   const failure = "error" in outcome ? errorFields(outcome.error) : { error: `HTTP ${outcome.value.status}` };
   const fields = { requestId: request.incoming.id, route: route.key, ...failure };
   log.warn(fields, "The successor failed; the SOAP service answers instead");
@@ -107,7 +109,7 @@ async function write(parts: SplitParts, request: RouteRequest, conditions: strin
   const body = route.inputs.body && (await request.incoming.body());
   const sending = client.send(route, request, { passed: [...FOR_WRITES, ...conditions], body });
   counts.add("successor");
-  const outcome = explained(await sending);
+  const outcome = explained(await counts.timed("successor", sending));
   await cache.clearAfter(outcome, route.service);
   return andThen(outcome, (reply) => answerFrom(reply, parts, request));
 }
