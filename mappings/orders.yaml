@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schema/mapping.schema.json
-# An awkward service, and the API that it should have had. Read library.yaml first; docs/recipes.md explains each step.
+# An awkward service, and the API that it should have had. Read library.yaml first; docs/recipes.md explains the steps.
 version: 1
 wsdl: ../wsdl/orders.wsdl
 base: /erp

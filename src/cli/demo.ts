@@ -5,6 +5,7 @@ import { startLibraryService } from "../demo/library/service.js";
 import { startOrderService } from "../demo/orders/service.js";
 import { shortPath } from "../mapping/files/problems.js";
 import { listenUntilSignal } from "./serve.js";
+import { stopWithNpm } from "./signals.js";
 
 const MAPPINGS = fileURLToPath(new URL("../../mappings", import.meta.url));
 
@@ -20,6 +21,7 @@ export async function demo({ port }: { port: number }): Promise<void> {
     throw error;
   });
   const { url, adminUrl } = await listenUntilSignal(gateway, { port }, closeServices);
+  stopWithNpm();
   console.log(`rinse is listening on ${url}
 
   The API            ${url}/docs

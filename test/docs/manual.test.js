@@ -4,50 +4,35 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Ajv } from "ajv";
 import { parse } from "yaml";
+import { PAGE, keyTables } from "../../tools/key-tables.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const PAGES = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs"))
+  ...readdirSync(join(ROOT, "docs"), { recursive: true })
     .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
+    .map((name) => `docs/${name.replaceAll("\\", "/")}`),
 ];
 const [mapping, gateway] = ["mapping", "gateway"].map((name) => JSON.parse(read(`schema/${name}.schema.json`)));
 
-/** Every key of a schema, at any depth, with its own schema. */
+/** Every key of a schema, at any depth. */
 function keysOf(schema) {
   if (typeof schema !== "object" || schema === null) return [];
-  return [...Object.entries(schema.properties ?? {}), ...Object.values(schema).flatMap(keysOf)];
+  return [...Object.keys(schema.properties ?? {}), ...Object.values(schema).flatMap(keysOf)];
 }
 
 describe("the manual", () => {
-  for (const [schema, page] of [
-    [mapping, "docs/mappings.md"],
-    [gateway, "docs/gateway.md"],
-  ]) {
-    it(`${page} has every key of its format, and the schema describes each`, () => {
-      const undocumented = keysOf(schema).filter(
-        ([key, { description, $ref }]) => !read(page).includes(`\`${key}\``) || !(description ?? $ref),
-      );
-      assert.deepEqual(
-        undocumented.map(([key]) => key),
-        [],
-      );
-    });
+  it("has the tables of keys that npm run docs makes, with every key", async () => {
+    const page = readFileSync(PAGE, "utf8");
+    assert.equal(page, await keyTables());
+    assert.deepEqual(
+      keysOf([mapping, gateway]).filter((key) => key !== "$schema" && !new RegExp(`[\`.]${key}\``).test(page)),
+      [],
+    );
+  });
 
-    it(`${page} has no key that its format lacks`, () => {
-      const known = new Set(keysOf(schema).map(([key]) => key));
-      const tables = read(page).match(/^\| (Key|Under|Condition).*\n(\|.*\n)+/gm);
-      const listed = tables
-        .flatMap((table) => table.split("\n").slice(2))
-        .flatMap((row) => row.split("|")[1]?.match(/\w+/g) ?? []);
-      assert.deepEqual(
-        listed.filter((key) => !known.has(key)),
-        [],
-      );
-    });
-  }
+  it("stays under 20,000 words", () => assert.ok(PAGES.map(read).join(" ").split(/\s+/).length < 20_000));
 
   it("has only YAML examples that a schema takes", () => {
     const ajv = new Ajv({ strict: false, allErrors: true, verbose: true });

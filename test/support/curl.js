@@ -11,9 +11,11 @@ export async function curl(api, command) {
   const option = (flag) => (words.includes(flag) ? words[words.indexOf(flag) + 1] : undefined);
   const { pathname, search } = new URL(words.find((word) => word.startsWith("http:")));
   const body = option("-d");
-  const type = /^Content-Type: (.*)/.exec(option("-H"))?.[1] ?? (body && "application/x-www-form-urlencoded");
+  const [name, value] = option("-H")?.split(": ") ?? [];
+  const type = body && "application/x-www-form-urlencoded";
+  const headers = { "content-type": type, ...(name && { [name.toLowerCase()]: value }) };
   const method = option("-X") ?? (body ? "POST" : "GET");
-  const response = await api(`${method} ${pathname}${search}`, { body, headers: { "content-type": type } });
+  const response = await api(`${method} ${pathname}${search}`, { body, headers });
   const head = Object.entries(response.headers).map(
     ([name, value]) => `${name.replace(/\b\w/g, (letter) => letter.toUpperCase())}: ${value}\n`,
   );
