@@ -1,6 +1,9 @@
 import { groupBy } from "../collections.js";
 import { shortPath } from "./files/problems.js";
-import type { ReadService } from "./service.js";
+import type { Setting } from "./files/setting.js";
+import type { WrittenRoute } from "./format.js";
+import { JOB_OPERATION_ID, operationIds } from "./routes/operation-ids.js";
+import type { LocatedRoute, ReadService } from "./service.js";
 
 const BUILT_IN_PATHS = /^\/(openapi\.json|docs(\/swagger-ui.*|\/start\.js)?|health(\/live|\/ready)?)$/;
 
@@ -13,6 +16,7 @@ export function checkCollisions(read: readonly ReadService[]): void {
         `this route collides with "${first?.route.key}" in ${shortPath(first?.route.service.file ?? "")}`,
       );
   }
+  checkOperationIds(routes);
   const hasJobs = routes.some(({ route }) => route.isAsync);
   for (const { route, setting } of read.filter(({ mapping }) => !mapping.lost("base")).flatMap((each) => each.routes)) {
     if (
@@ -36,5 +40,23 @@ export function checkCollisions(read: readonly ReadService[]): void {
   for (const [, ...rest] of groupBy(read, ({ service }) => service.name).values()) {
     for (const { mapping, service } of rest)
       mapping.keyError(`another mapping file is also named "${service.name}"; rename one`);
+  }
+}
+
+/** Internal routes are in a document of their own, where they are numbered apart from the others. */
+function checkOperationIds(located: readonly LocatedRoute[]): void {
+  const routes = located.map(({ route }) => route);
+  const documents = [...groupBy(routes, ({ access }) => Boolean(access.internal)).values()];
+  const ids = new Map(documents.flatMap((each) => [...operationIds(each)]));
+  const holders = groupBy(routes, (route) => ids.get(route));
+  for (const { route, setting } of located) {
+    const { operationId: id } = route;
+    if (id === undefined) continue;
+    const written = (setting as Setting<WrittenRoute>).get("operationId");
+    const rivals = holders.get(id) ?? [];
+    const owner = rivals.find((each) => each.operationId === undefined) ?? rivals[0] ?? route;
+    if (id === JOB_OPERATION_ID) written?.error(`"${id}" is built in; choose another id`);
+    else if (owner !== route)
+      written?.error(`"${id}" is already the id of "${owner.key}" in ${shortPath(owner.service.file)}; choose another`);
   }
 }

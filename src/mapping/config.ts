@@ -19,6 +19,7 @@ export interface GatewayOptions {
   mappings?: string;
   listen?: string;
   publicUrl?: string;
+  info?: ApiInfo;
   limits?: {
     requestBytes?: string;
     responseBytes?: string;
@@ -37,6 +38,13 @@ export interface GatewayOptions {
   redis?: string;
 }
 
+/** What OpenAPI says of the API as a whole. */
+interface ApiInfo {
+  title?: string;
+  version?: string;
+  description?: string;
+}
+
 export interface Address {
   readonly host: string;
   readonly port: number;
@@ -46,6 +54,7 @@ export interface Config {
   readonly mappings: string;
   readonly listen: Address;
   readonly publicUrl?: string;
+  readonly info: Readonly<ApiInfo>;
   readonly limits: Limits & {
     readonly requestBytes: number;
     readonly inFlightBytes: number;
@@ -110,7 +119,7 @@ function strictly({ config, problems }: CheckedConfig): Config {
 }
 
 function readConfig(options: Setting<GatewayOptions>): Config {
-  const { mappings = "mappings", publicUrl, log } = options.value;
+  const { mappings = "mappings", publicUrl, info = {}, log } = options.value;
   const [limits, tls, auth] = [options.get("limits"), options.get("tls"), options.get("auth")];
   if (auth) checkAuth(auth, tls?.value);
 
@@ -119,6 +128,7 @@ function readConfig(options: Setting<GatewayOptions>): Config {
     mappings: isContractUrl(mappings) ? mappings : options.file.resolve(mappings),
     listen: addressOf(options.get("listen")) ?? { host: LOOPBACK, port: 8080 },
     publicUrl: publicUrl?.replace(/\/+$/, ""),
+    info,
     limits: {
       requestBytes: sizeOf(limits?.get("requestBytes")) ?? DEFAULT_REQUEST_BYTES,
       responseBytes: sizeOf(limits?.get("responseBytes")) ?? DEFAULT_LIMITS.responseBytes,

@@ -97,6 +97,9 @@ export interface WrittenRule {
 export interface WrittenRoute {
   operation: string;
   rowState?: "added" | "modified" | "deleted" | "unchanged";
+  operationId?: string;
+  summary?: string;
+  tags?: string[];
   description?: string;
   body?: string;
   input?: WrittenValues;

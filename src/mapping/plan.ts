@@ -57,6 +57,10 @@ export interface Route {
   readonly cache?: number;
   readonly takesQuery: boolean;
   readonly successor?: Successor;
+  /** These three are the mapping's own. OpenAPI has a default for each. */
+  readonly operationId?: string;
+  readonly summary?: string;
+  readonly tags?: readonly string[];
   readonly description?: string;
   readonly examples: readonly Example[];
   readonly access: Access;

@@ -13,11 +13,13 @@ interface Variant {
 
 interface Component {
   readonly name: string;
+  /** It gets its name last, so that it takes none from a type. */
+  readonly isAuxiliary: boolean;
   readonly variants: Partial<Record<Direction, Variant>>;
 }
 
 /**
- * The document's named schemas: only those that are referred to. A type that hooks make different in requests and in
+ * The document's named schemas: only those that are referred to. A type that is different in requests and in
  * responses gets two, the first with `Request` after its name.
  */
 export class Components {
@@ -27,8 +29,8 @@ export class Components {
   private building?: Variant;
 
   /** A reference to the schema that `build` gives. It is built later, so that types may refer to each other. */
-  refer(identity: unknown, name: string, direction: Direction, build: () => ValueObject): { $ref: string } {
-    const component = cached(this.components, identity, () => ({ name, variants: {} }));
+  refer(identity: unknown, name: string, direction: Direction, build: () => ValueObject, { isAuxiliary = false } = {}): { $ref: string } {
+    const component = cached(this.components, identity, () => ({ name, isAuxiliary, variants: {} }));
     this.building?.uses.add(component);
     let variant = component.variants[direction];
     if (!variant) {
@@ -58,11 +60,14 @@ export class Components {
         put(schemas, name, variant.schema);
       }
     };
-    for (const component of this.components.values()) {
-      const { request, response } = component.variants;
-      register(component.name, differing.has(component) ? undefined : request, response);
+    for (const isAuxiliary of [false, true]) {
+      const group = (all: Iterable<Component>): Component[] => [...all].filter((each) => each.isAuxiliary === isAuxiliary);
+      for (const component of group(this.components.values())) {
+        const { request, response } = component.variants;
+        register(component.name, differing.has(component) ? undefined : request, response);
+      }
+      for (const { name, variants } of group(differing)) register(`${name}Request`, variants.request);
     }
-    for (const { name, variants } of differing) register(`${name}Request`, variants.request);
     for (const finish of this.afterNaming) finish();
     return schemas;
   }

@@ -25,7 +25,7 @@ export function bodySchema(route: Route, body: Place, without: readonly Keys[], 
   const schema = schemas.ofField(body, [...without, ...spelledOut]);
   const mark = (holder: Value | undefined, [key = "", ...rest]: Keys, keys: Keys): void => {
     if (!isObject(holder)) return;
-    for (const each of [holder.oneOf, holder.anyOf].flat()) mark(each, [key, ...rest], keys);
+    for (const each of [holder.oneOf, holder.anyOf, holder.allOf].flat()) mark(each, [key, ...rest], keys);
     const { properties, required } = holder;
     const member = isObject(properties) && own(properties, key);
     if (!isObject(properties) || !isObject(member)) return;

@@ -1,60 +1,72 @@
 import { type Value, type ValueObject, put } from "../codec/json/value.js";
 import { cached } from "../collections.js";
 import type { Config } from "../mapping/config.js";
-import type { Route, Service } from "../mapping/plan.js";
+import type { Route } from "../mapping/plan.js";
+import { operationIds } from "../mapping/routes/operation-ids.js";
 import type { PathPattern } from "../mapping/routes/pattern.js";
 import { Scrubber } from "../telemetry/scrubber.js";
-import { firstFree } from "../text.js";
-import { OWN_SCHEMAS } from "./common.js";
+import { OWN_RESPONSES, OWN_SCHEMAS } from "./common.js";
 import { Components } from "./components.js";
+import { settleExamples } from "./examples.js";
 import { extraParameters, isTagged } from "./extras.js";
-import { jobPath, jobSchema } from "./jobs.js";
+import { JOBS_TAG, jobPath, jobSchema } from "./jobs.js";
+import { infoOf, tagList, tagsOf } from "./overview.js";
 import { parametersOf, requestBodyOf } from "./requests.js";
 import { responsesOf } from "./responses.js";
 import { Schemas } from "./schemas.js";
 import { securityOf, securitySchemes } from "./security.js";
+import { usedComponents } from "./unused.js";
 
 /** The OpenAPI 3.1 document of these routes. `serverUrl` is where its paths start. */
-export function openApiDocument(routes: readonly Route[], config: Config, serverUrl = config.publicUrl): ValueObject {
+export function openApiDocument(planned: readonly Route[], config: Config, serverUrl = config.publicUrl): ValueObject {
+  const routes = planned.map(withoutSecrets);
   const components = new Components();
   const services = [...new Set(routes.map(({ service }) => service))];
   const paths: ValueObject = {};
   const items = new Map<string, { pattern: PathPattern; item: ValueObject }>();
-  const ids = new Set<string>();
+  const operations: ValueObject[] = [];
   const jobs: ValueObject[] = [];
   const readable = new Set(routes.filter(isTagged).map(({ pattern }) => pattern.shape));
-  for (const route of routes.map(withoutSecrets)) {
+  for (const [route, operationId] of operationIds(routes)) {
     const { pattern, item } = cached(items, route.pattern.shape, () => ({ pattern: route.pattern, item: {} }));
     const [requests, responses] = [
       new Schemas(route.service, "request", components),
       new Schemas(route.service, "response", components),
     ];
-    const operationId = firstFree(route.operation.operation.name, (id) => ids.has(id));
+    const { name } = route.operation.operation;
     const hasRead = readable.has(pattern.shape);
     const parameters = parametersOf(route, pattern.placeholders, requests, extraParameters(route, hasRead));
-    ids.add(operationId);
-    item[route.method.toLowerCase()] = {
+    const operation = {
       operationId,
-      summary: route.operation.operation.name,
-      description: route.description,
-      tags: [tagOf(route, services)],
+      summary: route.summary ?? name,
+      description: route.description || `Calls the operation \`${name}\` of ${route.service.name}.`,
+      tags: tagsOf(route, services),
       parameters: parameters.length > 0 ? parameters : undefined,
       requestBody: requestBodyOf(route, requests),
       responses: responsesOf(route, responses, config, hasRead),
       security: config.auth && securityOf(config.auth, route.access),
     };
+    operations.push(operation);
+    item[route.method.toLowerCase()] = operation;
     put(paths, pattern.text, item);
     if (route.isAsync) jobs.push(jobSchema(route, responses));
   }
-  if (jobs.length > 0) paths["/jobs/{id}"] = jobPath(jobs);
+  const tags = tagList(routes, services);
+  if (jobs.length > 0) {
+    paths["/jobs/{id}"] = jobPath(jobs);
+    if (!tags.some(({ name }) => name === JOBS_TAG.name)) tags.push(JOBS_TAG);
+  }
+  const schemas = components.finish(OWN_SCHEMAS);
+  settleExamples(operations, schemas);
   return {
     openapi: "3.1.0",
-    info: infoOf(services),
-    servers: serverUrl ? [{ url: serverUrl }] : undefined,
-    security: config.auth && securityOf(config.auth, {}),
+    info: infoOf(services, config),
+    servers: [{ url: serverUrl || "/" }],
+    security: config.auth ? securityOf(config.auth, {}) : [],
+    tags,
     paths,
     components: {
-      schemas: components.finish(OWN_SCHEMAS),
+      ...usedComponents(paths, { schemas, responses: OWN_RESPONSES }),
       securitySchemes: config.auth && securitySchemes(config.auth),
     },
   };
@@ -71,20 +83,7 @@ function withoutSecrets(route: Route): Route {
     body: example.body && hide(example.body),
     expected: example.expected && hide(example.expected),
   }));
-  return { ...route, examples, description: route.description && hide(route.description) };
+  const [summary, description] = [route.summary, route.description].map((text) => text && hide(text));
+  return { ...route, examples, summary, description, tags: route.tags?.map(hide) };
 }
 
-/** Routes are grouped by their first step, and by their area too when there are several. */
-function tagOf({ service, pattern }: Route, services: readonly Service[]): string {
-  const [step] = pattern.text
-    .slice(service.base.length)
-    .split("/")
-    .filter((each) => each && !each.includes("{"));
-  return services.length > 1 && step ? `${service.name}: ${step}` : (step ?? service.name);
-}
-
-function infoOf(services: readonly Service[]): ValueObject {
-  const title = services.map(({ name }) => name).join(", ");
-  const description = services.flatMap(({ port }) => port.documentation ?? []).join("\n\n");
-  return { title: title || "rinse", version: "1", description: description || undefined };
-}

@@ -69,11 +69,12 @@ export function extraHeaders(route: Route): ValueObject {
 export function linksSchema({ links }: Route): ValueObject {
   const link = (method: string): ValueObject => ({
     type: "object",
-    properties: { href: { type: "string", format: "uri" }, method: { const: method } },
+    properties: { href: { type: "string", format: "uri" }, method: { type: "string", const: method } },
     required: ["href", "method"],
   });
   const properties = Object.fromEntries(links.map(({ name, method }) => [name, link(method)]));
   return {
+    type: "object",
     properties: {
       _links: { type: "object", description: "Those that this caller may follow.", readOnly: true, properties },
     },

@@ -2,9 +2,12 @@ import type { ValueObject } from "../codec/json/value.js";
 import { rootNameOf } from "../formats/xml-writer.js";
 import { hasNoContent } from "../formats/statuses.js";
 import type { Route } from "../mapping/plan.js";
-import { PROBLEM, TEXT, problem } from "./common.js";
+import { JOB_OPERATION_ID } from "../mapping/routes/operation-ids.js";
+import { PROBLEM, TEXT, anyOf, problem } from "./common.js";
 import { resultSchema } from "./results.js";
 import type { Schemas } from "./schemas.js";
+
+export const JOBS_TAG = { name: "jobs", description: "The calls that run in the background." };
 
 const BASE64 = { type: "string", contentEncoding: "base64" };
 
@@ -17,9 +20,9 @@ export function jobSchema(route: Route, schemas: Schemas): ValueObject {
     return {
       type: "object",
       properties: {
-        state: { enum: ["running", "done", "failed"] },
+        state: { type: "string", enum: ["running", "done", "failed"] },
         status: { type: "integer", description: "The status that the call would have had." },
-        result: { description: "When done, the call's result. When failed, its problem.", anyOf: [...done, PROBLEM] },
+        result: { description: "When done, the call's result. When failed, its problem.", ...anyOf([...done, PROBLEM]) },
         location: route.location && TEXT,
       },
       required: ["state"],
@@ -41,17 +44,17 @@ export function accepted(route: Route, schemas: Schemas): ValueObject {
 
 /** `/jobs/{id}`, which gives one of these. */
 export function jobPath(jobs: readonly ValueObject[]): ValueObject {
-  const schema = jobs.length > 1 ? { anyOf: [...jobs] } : jobs[0];
+  const schema = anyOf(jobs);
   return {
     get: {
-      operationId: "rinse.getJob",
+      operationId: JOB_OPERATION_ID,
       summary: "A job's state",
       description: "For its creator only. A WebSocket on this URL gets the same once the job has ended.",
-      tags: ["jobs"],
+      tags: [JOBS_TAG.name],
       parameters: [{ name: "id", in: "path", required: true, schema: TEXT }],
       responses: {
         200: { description: "OK", content: { "application/json": { schema } } },
-        404: problem(404, PROBLEM),
+        404: problem(404),
       },
     },
   };

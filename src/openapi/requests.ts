@@ -1,4 +1,4 @@
-import { type ValueObject, put } from "../codec/json/value.js";
+import type { ValueObject } from "../codec/json/value.js";
 import { type Field, isList, membersAt, startsWith } from "../codec/paths.js";
 import { takesTexts, valueOfTexts } from "../codec/texts.js";
 import { FORM_TYPE } from "../formats/form.js";
@@ -11,21 +11,9 @@ import { queryPlaces } from "../mapping/routes/inputs.js";
 import type { SourceUse } from "../mapping/values.js";
 import { BYTES, TEXT } from "./common.js";
 import { bodySchema, defaultNote } from "./defaults.js";
+import { examplesOf } from "./examples.js";
 import { patchSchema } from "./patches.js";
 import type { Schemas } from "./schemas.js";
-
-/** The examples that have a value for something, by name. */
-export function examplesOf(
-  examples: readonly Example[],
-  valueOf: (example: Example) => ValueObject[string],
-): ValueObject | undefined {
-  let found: ValueObject | undefined;
-  for (const example of examples) {
-    const value = valueOf(example);
-    if (value !== undefined) put((found ??= {}), example.name, { value });
-  }
-  return found;
-}
 
 type ParameterMaker = (
   place: string,

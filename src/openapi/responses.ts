@@ -7,10 +7,10 @@ import type { Config } from "../mapping/config.js";
 import type { FaultRule } from "../mapping/faults/rules.js";
 import type { Route } from "../mapping/plan.js";
 import { withEmbedded } from "../mapping/routes/embeds.js";
-import { BYTES, PROBLEM, TEXT, problem } from "./common.js";
+import { BYTES, TEXT, problem } from "./common.js";
+import { examplesOf } from "./examples.js";
 import { extraHeaders, isTagged } from "./extras.js";
 import { accepted } from "./jobs.js";
-import { examplesOf } from "./requests.js";
 import { resultSchema } from "./results.js";
 import type { Schemas } from "./schemas.js";
 
@@ -48,7 +48,7 @@ function ownStatuses(
 
 export function responsesOf(route: Route, schemas: Schemas, config: Config, hasRead: boolean): ValueObject {
   const responses: ValueObject = {};
-  for (const status of ownStatuses(route, config, hasRead)) responses[status] = problem(status, PROBLEM);
+  for (const status of ownStatuses(route, config, hasRead)) responses[status] = problem(status);
   if (route.isAsync) return { ...responses, 202: accepted(route, schemas) };
   if (isTagged(route)) responses[304] = { description: "Not Modified" };
   const rules = route.faults.filter(
@@ -59,15 +59,11 @@ export function responsesOf(route: Route, schemas: Schemas, config: Config, hasR
       rules.some((rule) => rule.status === status && rule.detail === name.local),
     );
     const faults = details.map((slot) => schemas.ofField({ slot, repeated: false }));
-    const schema =
-      faults.length > 0
-        ? { ...PROBLEM, properties: { fault: faults.length > 1 ? { anyOf: faults } : faults[0] } }
-        : PROBLEM;
-    responses[status] = status < 300 ? { description: STATUS_CODES[status] ?? "Success" } : problem(status, schema);
+    responses[status] = status < 300 ? { description: STATUS_CODES[status] ?? "Success" } : problem(status, faults);
   }
   for (const { faults } of withEmbedded(route).slice(1))
     for (const { status } of faults)
-      if (status >= 400 && status !== 404) responses[status] ??= problem(status, PROBLEM);
+      if (status >= 400 && status !== 404) responses[status] ??= problem(status);
   responses[route.status] = successOf(route, schemas);
   return responses;
 }

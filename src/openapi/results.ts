@@ -23,7 +23,7 @@ function embedsSchema({ embeds }: Route, schemas: Schemas): ValueObject {
     const description = `The answer of GET ${target.pattern.text}. Null for a 404, and left out when the caller may not read it.`;
     put(properties, name, schemas.underKey(name, { ...orNull(schema), description, readOnly: true }));
   }
-  return { properties };
+  return { type: "object", properties };
 }
 
 function extended(schema: ValueObject, added: readonly ValueObject[], schemas: Schemas): ValueObject {

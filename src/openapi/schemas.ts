@@ -1,33 +1,34 @@
 import { effectOn } from "../codec/hook-effects.js";
-import { sameValue } from "../codec/json/equal.js";
-import { type Value, type ValueObject, isObject, put } from "../codec/json/value.js";
+import { type ValueObject, isObject, put } from "../codec/json/value.js";
 import type { Field } from "../codec/paths.js";
 import { UNKNOWN_KEY } from "../codec/plain-xml/undeclared.js";
 import type { Direction } from "../codec/rules.js";
-import { type LayoutNode, type Member, membersIn } from "../codec/shapes/layout.js";
+import { type LayoutNode, membersIn } from "../codec/shapes/layout.js";
 import { ObjectShape } from "../codec/shapes/object.js";
 import { ScalarShape } from "../codec/shapes/scalar.js";
 import type { Shape } from "../codec/shapes/shape.js";
 import type { Slot } from "../codec/shapes/slot.js";
-import { valueOfText } from "../codec/texts.js";
 import { cached } from "../collections.js";
 import type { Type } from "../contract/xsd/model.js";
 import type { Service } from "../mapping/plan.js";
-import { Scrubber } from "../telemetry/scrubber.js";
 import { capitalize } from "../text.js";
 import { encodeName } from "../xml/names.js";
 import type { Components } from "./components.js";
+import { tidied } from "./keywords.js";
+import { isAlwaysFilled, memberNotes } from "./members.js";
+import { LABEL_XML, choiceOf, labelled } from "./subtypes.js";
 
 const ANYTHING =
   'Any value. One that is no string, int or boolean names its type: { "$type": "dateTime", "value": .. }.';
 
 const UNKNOWN = { type: "object", readOnly: true, description: "What the service sent that its contract lacks." };
 
-const LABEL_XML = { name: "type", attribute: true };
-
 const documentationOf = (type: Type): string | undefined => ("documentation" in type ? type.documentation : undefined);
 
 const identities = new WeakMap<Service, Map<object, object>>();
+
+/** What tells a subtype with each of its labels from the subtype itself. */
+const labelledIdentities = new WeakMap<object, Map<string, object>>();
 
 /** One service's types as JSON Schema, as callers send them or as they get them. */
 export class Schemas {
@@ -84,48 +85,52 @@ export class Schemas {
         : this.ofObject(shape, []);
     }
     const build = (): ValueObject =>
-      this.withXmlList({ description: documentationOf(type), ...shape.schema((inner) => this.ofSlot(inner)) });
+      this.withXmlList({ description: documentationOf(type), ...tidied(shape.schema((inner) => this.ofSlot(inner))) });
     const isEnumeration = type.name && shape instanceof ScalarShape && shape.scalar.schema.enum !== undefined;
     return isEnumeration || holdsItself(shape)
       ? this.components.refer(this.identityOf(shape), name, this.direction, build)
       : build();
   }
 
+  /** A value of the declared type comes without `$type`, so only an abstract type can have a discriminator. */
   private ofAlternatives(slot: Slot): ValueObject {
-    const mapping: ValueObject = {};
     const concrete = slot.concreteTypes();
-    const oneOf = concrete.map((type): ValueObject => {
-      const [shape, label] = [slot.shapeFor(type), slot.labelOf(type)];
-      const schema = this.ofShape(shape, slot);
-      if (shape.hasMembers) this.components.whenNamed(() => put(mapping, label, schema.$ref));
-      if (type === slot.type) return schema;
-      if (!shape.hasMembers)
-        return {
-          type: "object",
-          properties: { $type: { const: label, xml: LABEL_XML }, value: schema },
-          required: ["$type", "value"],
-        };
-      const labelled: ValueObject = { $ref: schema.$ref, required: ["$type"] };
-      this.components.whenNamed(() => (labelled.$ref = schema.$ref));
-      return labelled;
-    });
-    const allObjects = concrete.every((type) => slot.shapeFor(type).hasMembers);
-    return oneOf.length === 0
-      ? { not: {} }
-      : { oneOf, discriminator: allObjects ? { propertyName: "$type", mapping } : undefined };
+    const branches = concrete.map((type) =>
+      type === slot.type ? this.ofShape(slot.shape, slot) : this.ofSubtype(slot, type),
+    );
+    if (concrete.includes(slot.type) || concrete.length === 0) return choiceOf(slot, branches);
+    const mapping: ValueObject = {};
+    this.components.whenNamed(() =>
+      concrete.forEach((type, index) => put(mapping, slot.labelOf(type), branches[index]?.$ref)),
+    );
+    return { oneOf: branches, discriminator: { propertyName: "$type", mapping } };
+  }
+
+  /** Where it stands in for its base, it needs `$type`. Its own schema is also for the places that declare it. */
+  private ofSubtype(slot: Slot, type: Type): ValueObject {
+    const [shape, label] = [slot.shapeFor(type), slot.labelOf(type)];
+    // Types that share a name are numbered as they are met, so this one must be met now.
+    this.ofShape(shape, slot);
+    const identity = cached(
+      cached(labelledIdentities, this.identityOf(shape), () => new Map()),
+      label,
+      () => ({}),
+    );
+    const name = `Typed${this.service.shapes.names.readable(type)}`;
+    const build = (): ValueObject => labelled(label, shape, this.ofShape(shape, slot));
+    return this.components.refer(identity, name, this.direction, build, { isAuxiliary: true });
   }
 
   /** A discriminator can only lead to named schemas, so these go by `$type`'s values alone. */
   private ofTrimmedAlternatives(slot: Slot, without: readonly (readonly string[])[]): ValueObject {
-    const oneOf = slot.concreteTypes().flatMap((type): ValueObject[] => {
+    const branches = slot.concreteTypes().flatMap((type): ValueObject[] => {
       const shape = slot.shapeFor(type);
       if (!(shape instanceof ObjectShape)) return [];
       const schema = this.ofObject(shape, without);
-      const required =
-        type === slot.type ? schema.required : ["$type", ...((schema.required as string[] | undefined) ?? [])];
-      return [{ title: this.service.shapes.names.readable(type), ...schema, required }];
+      const title = this.service.shapes.names.readable(type);
+      return [{ title, ...(type === slot.type ? schema : labelled(slot.labelOf(type), shape, schema)) }];
     });
-    return oneOf.length === 0 ? { not: {} } : { oneOf };
+    return choiceOf(slot, branches);
   }
 
   private ofObject(shape: ObjectShape, without: readonly (readonly string[])[]): ValueObject {
@@ -135,9 +140,13 @@ export class Schemas {
       const { isOmitted, isOptional, fallback } = effectOn(this.service.hooks, shape, member, this.direction);
       const within = without.filter(([key]) => key === member.key).map((keys) => keys.slice(1));
       if (isOmitted || within.some((keys) => keys.length === 0)) continue;
-      put(properties, member.key, this.underKey(member.key, this.ofMember(member, within, fallback)));
+      const isFilled = this.direction === "response" && !isOptional && isAlwaysFilled(this.service, shape, member);
+      const notes = memberNotes(this.service, member, fallback, isFilled);
+      const plain = this.ofField(member, within);
+      const schema = member.repeated ? plain : this.withNil(member.slot, plain);
+      put(properties, member.key, this.underKey(member.key, notes ? this.annotated(schema, notes) : schema));
       const isSupplied = isOptional || within.length > 0 || member.slot.declaration.fixed !== undefined;
-      if (member.required && !isSupplied) required.push(member.key);
+      if (isFilled || (member.required && !isSupplied)) required.push(member.key);
     }
     if (this.service.undeclared.unknownPolicy === "keep" && !shape.isClosed)
       properties[UNKNOWN_KEY] = this.underKey(UNKNOWN_KEY, UNKNOWN);
@@ -150,27 +159,11 @@ export class Schemas {
     };
   }
 
-  private ofMember(member: Member, without: readonly (readonly string[])[], fallback: Value | undefined): ValueObject {
-    const { slot, repeated, min, max } = member;
-    const { documentation, fixed, default: declared } = slot.declaration;
-    const plain = this.ofField(member, without);
-    const schema = repeated ? plain : this.withNil(slot, plain);
-    const isSimple = !repeated && slot.shape instanceof ScalarShape;
-    const isSecret = fallback && !sameValue(new Scrubber(this.service.secrets).value(fallback), fallback);
-    const preset = fallback ?? (isSimple && declared !== undefined ? valueOfText(slot, declared) : undefined);
-    const notes = Object.entries({
-      description: documentation,
-      minItems: repeated && member.required && member.role !== "any" ? min : undefined,
-      maxItems: repeated && max < Infinity && member.role !== "any" ? max : undefined,
-      const: isSimple && fixed !== undefined ? valueOfText(slot, fixed) : undefined,
-      default: isSecret ? undefined : preset,
-    }).filter(([, value]) => value !== undefined);
-    return notes.length > 0 ? this.annotated(schema, Object.fromEntries(notes)) : schema;
-  }
-
   /** A copy with more keywords, which follows a reference to its final name. */
   annotated(schema: ValueObject, notes: ValueObject): ValueObject {
     const copy = { ...schema, ...notes };
+    // An example of the type need not be the one value that is left.
+    if ("const" in notes) delete copy.examples;
     if (schema.$ref) this.components.whenNamed(() => (copy.$ref = schema.$ref));
     return copy;
   }

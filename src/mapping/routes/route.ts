@@ -77,7 +77,7 @@ export function readRoute(
     cache: durationOf(setting.get("cache")),
     takesQuery: setting.value.query ?? false,
     successor: readSuccessor(draft),
-    description: setting.value.description ?? operation.operation.documentation,
+    ...readDocumentation(setting.value, operation),
     examples: readExamples(draft, inputs.body, raw ?? picked, status),
     access: readAccess(setting.get("access"), config) ?? service.access,
     rateLimit:
@@ -86,6 +86,13 @@ export function readRoute(
   };
   checkCombinations(route, setting, config);
   return route;
+}
+
+function readDocumentation(
+  { operationId, summary, tags, description }: WrittenRoute,
+  { operation }: OperationShapes,
+): Pick<Route, "operationId" | "summary" | "tags" | "description"> {
+  return { operationId, summary, tags: tags && [...new Set(tags)], description: description ?? operation.documentation };
 }
 
 /** Where an answer leads: to other routes, and to its next page. */
