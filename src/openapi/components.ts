@@ -29,7 +29,13 @@ export class Components {
   private building?: Variant;
 
   /** A reference to the schema that `build` gives. It is built later, so that types may refer to each other. */
-  refer(identity: unknown, name: string, direction: Direction, build: () => ValueObject, { isAuxiliary = false } = {}): { $ref: string } {
+  refer(
+    identity: unknown,
+    name: string,
+    direction: Direction,
+    build: () => ValueObject,
+    { isAuxiliary = false } = {},
+  ): { $ref: string } {
     const component = cached(this.components, identity, () => ({ name, isAuxiliary, variants: {} }));
     this.building?.uses.add(component);
     let variant = component.variants[direction];
@@ -61,7 +67,8 @@ export class Components {
       }
     };
     for (const isAuxiliary of [false, true]) {
-      const group = (all: Iterable<Component>): Component[] => [...all].filter((each) => each.isAuxiliary === isAuxiliary);
+      const group = (all: Iterable<Component>): Component[] =>
+        [...all].filter((each) => each.isAuxiliary === isAuxiliary);
       for (const component of group(this.components.values())) {
         const { request, response } = component.variants;
         register(component.name, differing.has(component) ? undefined : request, response);

@@ -86,4 +86,3 @@ function withoutSecrets(route: Route): Route {
   const [summary, description] = [route.summary, route.description].map((text) => text && hide(text));
   return { ...route, examples, summary, description, tags: route.tags?.map(hide) };
 }
-

@@ -22,7 +22,10 @@ export function jobSchema(route: Route, schemas: Schemas): ValueObject {
       properties: {
         state: { type: "string", enum: ["running", "done", "failed"] },
         status: { type: "integer", description: "The status that the call would have had." },
-        result: { description: "When done, the call's result. When failed, its problem.", ...anyOf([...done, PROBLEM]) },
+        result: {
+          description: "When done, the call's result. When failed, its problem.",
+          ...anyOf([...done, PROBLEM]),
+        },
         location: route.location && TEXT,
       },
       required: ["state"],

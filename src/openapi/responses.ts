@@ -62,8 +62,7 @@ export function responsesOf(route: Route, schemas: Schemas, config: Config, hasR
     responses[status] = status < 300 ? { description: STATUS_CODES[status] ?? "Success" } : problem(status, faults);
   }
   for (const { faults } of withEmbedded(route).slice(1))
-    for (const { status } of faults)
-      if (status >= 400 && status !== 404) responses[status] ??= problem(status);
+    for (const { status } of faults) if (status >= 400 && status !== 404) responses[status] ??= problem(status);
   responses[route.status] = successOf(route, schemas);
   return responses;
 }

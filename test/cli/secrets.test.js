@@ -180,7 +180,7 @@ describe("a command's output", () => {
 
   it("has none in OpenAPI's defaults, examples and descriptions", async () => {
     const text = await output(["openapi", "m.yaml"], withExample());
-    assert.deepEqual(text.match(/"default": ".*"/g), ['"default": "none"']);
+    assert.deepEqual(text.match(/without it gets .*`/g), ['without it gets `\\"none\\"`']);
     assert.match(text, /"user": "ann",\s+"password": "\[redacted\]"/);
   });
 

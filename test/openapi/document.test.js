@@ -27,7 +27,10 @@ describe("the OpenAPI document", () => {
     await api.expect(200, "POST /api/products", { body: { name: "Pen" } });
     await api.expect(415, "POST /api/products", { body: "Pen", headers: { "content-type": "text/x-pen" } });
     assert.deepEqual(Object.keys(api.schemas.FooOfString.properties).sort(), ["age", "name"]);
-    assert.equal(api.schemas.Product.properties.price.default, 99);
+    const { Product: given, ProductRequest: taken } = api.schemas;
+    assert.deepEqual([given.properties.price.default, given.required], [99, ["price"]]);
+    assert.deepEqual([taken.properties.price.default, taken.required], [undefined, undefined]);
+    assert.equal(api.schemas.BookRequest, undefined, "a type that is the same both ways has one schema");
   });
 
   it("is printed by rinse openapi, with base in its paths and the examples' digits", async () => {
@@ -73,7 +76,10 @@ describe("the OpenAPI document", () => {
         ["title", "cost"],
       ],
     );
-    assert.deepEqual([taken.properties.price.default, taken.properties.title.description], [99, "On the label."]);
+    assert.deepEqual(
+      [taken.properties.price.description, taken.properties.title.description],
+      ["A request without it gets `99`.", "On the label."],
+    );
     const body = { title: "Pen", cost: 1 };
     assert.ok(api.takes("POST /items", body));
     assert.deepEqual(await api.expect(200, "POST /items", { body }), { title: "Pen", price: 99 });
@@ -88,14 +94,36 @@ describe("the OpenAPI document", () => {
 
     it("tells them apart by $type", async () => {
       const api = await describedBy(await shop({ contract, mapping: { routes: takingItem } }));
-      const { propertyName, mapping } = api.schemas.ShapeOrSubtype.discriminator;
-      assert.deepEqual([propertyName, mapping.Ring], ["$type", "#/components/schemas/Ring"]);
-      for (const body of shapes.map((shape) => ({ id: 1, ...shape }))) {
+      const { oneOf, discriminator } = api.schemas.ShapeOrSubtype;
+      assert.equal(discriminator, undefined, "a plain Shape has no $type for it to read");
+      const branches = oneOf.map(({ $ref }) => $ref.split("/").at(-1));
+      assert.deepEqual(branches, ["Shape", "TypedCircle", "TypedRing"]);
+      for (const [index, body] of shapes.map((shape) => ({ id: 1, ...shape })).entries()) {
+        assert.deepEqual(
+          branches.filter((name) => api.fits(name, body)),
+          [branches[index]],
+        );
         assert.ok(api.takes("POST /items", body));
         assert.deepEqual(await api.expect(200, "POST /items", { body }), body);
       }
       assert.ok(!api.takes("POST /items", { $type: "Circle", id: 1 }));
       assert.ok(!api.takes("POST /items", { $type: "Square", id: 1 }));
+    });
+
+    it("has a discriminator when the base is abstract, and takes no name from the contract", async () => {
+      const schema =
+        `<xs:complexType name="Shape" abstract="true"><xs:sequence>${members("Id:int")}</xs:sequence></xs:complexType>` +
+        derived("Circle", "Shape", "Radius:int Other:TypedCircle?");
+      const contract = echoing("Item:Shape", { types: { TypedCircle: "Font:string" }, schema });
+      const api = await describedBy(await shop({ contract, mapping: { routes: takingItem } }));
+      assert.deepEqual(api.schemas.ShapeOrSubtype.discriminator, {
+        propertyName: "$type",
+        mapping: { Circle: "#/components/schemas/TypedCircle_2" },
+      });
+      assert.deepEqual(api.schemas.TypedCircle.required, ["font"]);
+      const body = { id: 1, radius: 2 };
+      assert.deepEqual([api.fits("Circle", body), api.takes("POST /items", body)], [true, false]);
+      await api.expect(200, "POST /items", { body: { $type: "Circle", ...body } });
     });
 
     it("takes each of them without the member that the path sets", async () => {

@@ -10,7 +10,12 @@ export async function describedBy(api) {
   const ajv = new Ajv({ strict: false, validateFormats: false }).addSchema(document, "api");
   function mistakeIn(route, steps, value) {
     const [method, path] = route.split(" ");
-    const keys = ["paths", path, method.toLowerCase(), ...steps, "schema"];
+    const operation = ["paths", path, method.toLowerCase()];
+    const shared = steps[0] === "responses" && document.paths[path][method.toLowerCase()].responses[steps[1]]?.$ref;
+    const keys = [
+      ...(shared ? [...shared.split("/").slice(1), ...steps.slice(2)] : [...operation, ...steps]),
+      "schema",
+    ];
     const check = ajv.getSchema(
       `api#/${keys.map((key) => encodeURIComponent(String(key).replaceAll("/", "~1"))).join("/")}`,
     );
@@ -20,6 +25,8 @@ export async function describedBy(api) {
   return {
     ...document,
     schemas: document.components.schemas,
+    /** Whether a value fits the named schema. */
+    fits: (name, value) => ajv.validate(`api#/components/schemas/${name}`, value),
     takes: (route, body) => !mistakeIn(route, ["requestBody", "content", "application/json"], body),
     gives: (route, status, body) => !mistakeIn(route, ["responses", status, "content", "application/json"], body),
     /** Makes a call, and holds its answer against the document. */

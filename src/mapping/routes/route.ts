@@ -92,7 +92,12 @@ function readDocumentation(
   { operationId, summary, tags, description }: WrittenRoute,
   { operation }: OperationShapes,
 ): Pick<Route, "operationId" | "summary" | "tags" | "description"> {
-  return { operationId, summary, tags: tags && [...new Set(tags)], description: description ?? operation.documentation };
+  return {
+    operationId,
+    summary,
+    tags: tags && [...new Set(tags)],
+    description: description ?? operation.documentation,
+  };
 }
 
 /** Where an answer leads: to other routes, and to its next page. */
