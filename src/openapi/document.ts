@@ -29,27 +29,15 @@ export function openApiDocument(planned: readonly Route[], config: Config, serve
   const readable = new Set(routes.filter(isTagged).map(({ pattern }) => pattern.shape));
   for (const [route, operationId] of operationIds(routes)) {
     const { pattern, item } = cached(items, route.pattern.shape, () => ({ pattern: route.pattern, item: {} }));
-    const [requests, responses] = [
-      new Schemas(route.service, "request", components),
-      new Schemas(route.service, "response", components),
-    ];
-    const { name } = route.operation.operation;
-    const hasRead = readable.has(pattern.shape);
-    const parameters = parametersOf(route, pattern.placeholders, requests, extraParameters(route, hasRead));
     const operation = {
       operationId,
-      summary: route.summary ?? name,
-      description: route.description || `Calls the operation \`${name}\` of ${route.service.name}.`,
       tags: tagsOf(route, services),
-      parameters: parameters.length > 0 ? parameters : undefined,
-      requestBody: requestBodyOf(route, requests),
-      responses: responsesOf(route, responses, config, hasRead),
-      security: config.auth && securityOf(config.auth, route.access),
+      ...operationOf(route, pattern, readable.has(pattern.shape), components, config),
     };
     operations.push(operation);
     item[route.method.toLowerCase()] = operation;
     put(paths, pattern.text, item);
-    if (route.isAsync) jobs.push(jobSchema(route, responses));
+    if (route.isAsync) jobs.push(jobSchema(route, new Schemas(route.service, "response", components)));
   }
   const tags = tagList(routes, services);
   if (jobs.length > 0) {
@@ -69,6 +57,28 @@ export function openApiDocument(planned: readonly Route[], config: Config, serve
       ...usedComponents(paths, { schemas, responses: OWN_RESPONSES }),
       securitySchemes: config.auth && securitySchemes(config.auth),
     },
+  };
+}
+
+/** `pattern` is the path as the document spells it. `hasRead` says whether that path has a GET with an ETag. */
+function operationOf(
+  route: Route,
+  pattern: PathPattern,
+  hasRead: boolean,
+  components: Components,
+  config: Config,
+): ValueObject {
+  const { service, operation, summary, description, access } = route;
+  const { name } = operation.operation;
+  const requests = new Schemas(service, "request", components);
+  const parameters = parametersOf(route, pattern.placeholders, requests, extraParameters(route, hasRead));
+  return {
+    summary: summary ?? name,
+    description: description || `Calls the operation \`${name}\` of ${service.name}.`,
+    parameters: parameters.length > 0 ? parameters : undefined,
+    requestBody: requestBodyOf(route, requests),
+    responses: responsesOf(route, new Schemas(service, "response", components), config, hasRead),
+    security: config.auth && securityOf(config.auth, access),
   };
 }
 

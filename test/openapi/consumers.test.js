@@ -113,4 +113,20 @@ describe("what the OpenAPI document tells its readers", () => {
     assert.deepEqual(data.additionalProperties, { type: "array", items: {} });
     assert.deepEqual([size.default, size.description], [undefined, "The contract's default is `3`."]);
   });
+
+  it("has patterns and listed values that a tool without Unicode mode can read", async () => {
+    const schema =
+      simpleType("Zip", "xs:string", { pattern: "\\d{4}" }) +
+      simpleType("Word", "xs:string", { pattern: "\\i\\c*" }) +
+      simpleType("Rank", "xs:int", { enumeration: ["1", ""] });
+    const contract = { operations: { Get: ["", "Item:Item"] }, types: { Item: "Zip:Zip Word:Word Rank:Rank" }, schema };
+    const { schemas } = await describedBy(await shop({ contract, mapping: { routes: { "GET /item": "Get" } } }));
+    const { zip, word } = schemas.Item.properties;
+    assert.match("0150", new RegExp(zip.pattern));
+    assert.match("٠١٥٠", new RegExp(zip.pattern, "u"));
+    assert.doesNotMatch("015a", new RegExp(zip.pattern, "u"));
+    assert.equal(word.pattern, undefined);
+    assert.match("größe", new RegExp(word["x-unicode-pattern"], "u"));
+    assert.deepEqual(schemas.Rank.enum, [1]);
+  });
 });
