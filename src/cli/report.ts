@@ -6,7 +6,11 @@ import { Scrubber } from "../telemetry/scrubber.js";
 import { counted } from "../text.js";
 
 /** The secrets that this command has met. */
-export const scrubber = new Scrubber(process.argv.flatMap(secretsOfUrl));
+export let scrubber = new Scrubber();
+
+export function beginCommand(args: readonly string[]): void {
+  scrubber = new Scrubber(args.flatMap(secretsOfUrl));
+}
 
 /** For text that repeats a contract or an address. */
 export const print = (text: string): void => console.log(scrubMessage(text, scrubber));

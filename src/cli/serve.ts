@@ -9,8 +9,9 @@ export async function serve(target: string | undefined, options: TargetOptions &
   leaveWebAssemblyUnoptimised();
   const { gateway, log } = await startGateway(configFor(target, options));
   outliveStrayErrors(log);
-  const { url } = await listenUntilSignal(gateway, options);
+  const { url, adminUrl } = await listenUntilSignal(gateway, options);
   console.log(`rinse is listening on ${url}`);
+  if (adminUrl) console.log(`Its console is at ${adminUrl}/console`);
 }
 
 /** What a hook leaves running can fail after its request has ended, and Node would then end every other request too. */

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { tempFolder } from "../support/cleanup.js";
-import { rinse } from "../support/cli.js";
+import { rinse, rinseApart } from "../support/cli.js";
 import { inEnvelope } from "../support/contracts.js";
 import { LOGIN, QUILL, penProject } from "../support/pens.js";
 import { ROUTES as TCP_ROUTES, tcpService, tcpWsdl } from "../support/tcp-service.js";
@@ -66,7 +66,7 @@ describe("rinse call", () => {
     const { url } = await tcpService();
     const mapping = { version: 1, wsdl: "a.wsdl", backend: { url }, routes: TCP_ROUTES };
     const cwd = tempFolder({ "mappings/a.wsdl": tcpWsdl(), "mappings/a.yaml": mapping });
-    const { stdout } = await rinse(["call", "GET /echo?text=hello"], { cwd });
+    const { stdout } = await rinseApart(["call", "GET /echo?text=hello"], { cwd });
     assert.match(stdout, /net\.tcp:.*binary XML[^]*Text>hello<[^]*Reply: Echo[^]*Text>hello</);
   });
 

@@ -7,6 +7,7 @@ describe("rinse --help", () => {
       ...(await rinse(["--help"])).stdout.split("Commands:")[1].matchAll(/^ {2}(?!help|rinse)(\w+)/gm),
     ].map(([, name]) => name);
     assert.deepEqual(commands.toSorted(), [
+      "call",
       "check",
       "demo",
       "diff",

@@ -44,6 +44,10 @@ export const FEATURES = {
     },
   },
 
+  trace: {
+    config: () => ({ admin: { listen: "127.0.0.1:0" }, trace: { keep: 10 } }),
+  },
+
   hooks: {
     files: { "hooks.mjs": "export const pause = () => new Promise(setImmediate);" },
     setUp(pair) {
