@@ -11,7 +11,8 @@ export async function serve(target: string | undefined, options: TargetOptions &
   outliveStrayErrors(log);
   const { url, adminUrl } = await listenUntilSignal(gateway, options);
   console.log(`rinse is listening on ${url}`);
-  if (adminUrl) console.log(`Its console is at ${adminUrl}/console`);
+  // Programs read standard output, and expect only the log after that line.
+  if (adminUrl && process.stdout.isTTY) console.log(`Its console is at ${adminUrl}/console`);
 }
 
 /** What a hook leaves running can fail after its request has ended, and Node would then end every other request too. */
