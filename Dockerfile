@@ -11,6 +11,7 @@ ENV NODE_ENV=production
 COPY --from=build /build/package.json /opt/rinse/
 COPY --from=build /build/node_modules /opt/rinse/node_modules
 COPY --from=build /build/dist /opt/rinse/dist
+COPY assets /opt/rinse/assets
 COPY schema /opt/rinse/schema
 COPY wsdl /opt/rinse/wsdl
 COPY mappings /opt/rinse/mappings

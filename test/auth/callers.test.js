@@ -122,7 +122,7 @@ describe("access", () => {
   it("leaves only health and the docs page open among the built-in paths", async () => {
     const api = await shop({ config: { auth, admin: { listen: "127.0.0.1:0" } } });
     for (const client of [api, api.admin]) {
-      for (const path of ["/health", "/health/live", "/health/ready", "/docs", "/docs/start.js"]) {
+      for (const path of ["/health", "/health/live", "/health/ready", "/docs", "/docs/viewer/start.js"]) {
         const { status, text } = await client(`GET ${path}`);
         assert.equal(status, 200, path);
         assert.doesNotMatch(text, /echo/i);

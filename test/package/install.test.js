@@ -41,7 +41,8 @@ async function listening(cwd, args, more = {}) {
 async function assertDemoRuns(project) {
   const api = await listening(project, ["demo"]);
   assert.equal((await api("POST /api/products", { body: { name: "Pen" } })).text, '{"name":"Pen","price":99}');
-  assert.equal((await api("GET /docs/swagger-ui-bundle.js")).status, 200);
+  assert.equal((await api("GET /docs")).status, 200);
+  assert.equal((await api("GET /docs/viewer/start.js")).status, 200);
 }
 
 describe("the package", () => {
@@ -54,7 +55,7 @@ describe("the package", () => {
       files
         .map(({ path }) => path)
         .filter(
-          (path) => !/^((dist|schema|wsdl|mappings|docs|deploy)\/|README\.md$|LICENSE$|package\.json$)/.test(path),
+          (path) => !/^((dist|assets|schema|wsdl|mappings|docs|deploy)\/|README\.md$|LICENSE$|package\.json$)/.test(path),
         ),
       [],
     );
