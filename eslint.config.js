@@ -75,9 +75,9 @@ export default typescript.config(
     },
   },
   {
-    // The console's script brings the DOM's types to the whole program, so the compiler would let these pass.
+    // The pages' scripts bring the DOM's types to the whole program, so the compiler would let these pass.
     files: ["src/**/*.ts"],
-    ignores: ["src/console/browser/*.ts"],
+    ignores: ["src/**/browser/*.ts"],
     rules: {
       "no-restricted-globals": ["error", ...Object.keys(globals.browser).filter((name) => !(name in globals.node))],
     },

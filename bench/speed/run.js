@@ -1,8 +1,9 @@
-// Compares rinse with Koa and node-soap, and with a pass-through. Arguments narrow it: `steady`, `routes`, `large`, `limits`, `sign-in`, `start-up`.
+// Compares rinse with Koa and node-soap, and with a pass-through. Arguments narrow it: `steady`, `routes`, `large`, `limits`, `sign-in`, `start-up`, `docs`.
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
 import { FIRST, LARGE, STEADY } from "./cases.js";
+import { docs } from "./docs.js";
 import { WSDL, largeContract, mappingFor } from "./fixtures.js";
 import { limits } from "./limits.js";
 import { signIn } from "./sign-in.js";
@@ -163,4 +164,5 @@ if (wanted("sign-in")) await signIn(saved);
 if (wanted("large"))
   for (const [title, each] of Object.entries(LARGE).filter(isChosen)) report(title, await large(each));
 if (wanted("start-up")) report("Start-up on 1,500 operations", await startUp());
+if (wanted("docs")) await docs(saved);
 await canned.stop();

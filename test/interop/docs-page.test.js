@@ -42,7 +42,11 @@ describe("/docs in Chromium", () => {
   it("finds operations by their words, and links to them", async () => {
     const api = await serving(
       { GetPen: ["", ""], DropPen: ["", ""], GetInk: ["", ""] },
-      { "GET /pen": "GetPen", "DELETE /pen": "DropPen", "GET /ink": { operation: "GetInk", description: "Is it blue?" } },
+      {
+        "GET /pen": "GetPen",
+        "DELETE /pen": "DropPen",
+        "GET /ink": { operation: "GetInk", description: "Is it blue?" },
+      },
     );
     const { page } = await openPage(`${api.url}/docs`);
     const found = async (words) => {
@@ -95,7 +99,7 @@ describe("/docs in Chromium", () => {
     const buffer = Buffer.from([0, 255, 128, 10]);
     const api = await serving(
       { Copy: ["Data:base64Binary", "Data:base64Binary"] },
-      { "POST /copy": { operation: "Copy", body: "data", result: "data", content: "application/pdf" } },
+      { "POST /copy": { operation: "Copy", body: "data", content: "application/pdf" } },
     );
     const { page } = await openPage(`${api.url}/docs#/copy/Copy`);
     await field(page, "Body").setInputFiles({ name: "a.pdf", mimeType: "application/pdf", buffer });
@@ -136,7 +140,10 @@ describe("/docs in Chromium", () => {
     const escaped = markup.replaceAll("<", "&lt;");
     const note = `<xs:annotation><xs:documentation>${escaped}</xs:documentation></xs:annotation>`;
     const text = `<xs:element name="Text" type="xs:string">${note}</xs:element>`;
-    const api = await serving({ Echo: [text, "Text:string"] }, { "POST /echo": { operation: "Echo", description: markup } });
+    const api = await serving(
+      { Echo: [text, "Text:string"] },
+      { "POST /echo": { operation: "Echo", description: markup } },
+    );
     const { page, errors } = await openPage(`${api.url}/docs#/echo/Echo`);
     await field(page, "Body").fill(JSON.stringify({ text: markup }));
     await send(page);

@@ -55,7 +55,8 @@ describe("the package", () => {
       files
         .map(({ path }) => path)
         .filter(
-          (path) => !/^((dist|assets|schema|wsdl|mappings|docs|deploy)\/|README\.md$|LICENSE$|package\.json$)/.test(path),
+          (path) =>
+            !/^((dist|assets|schema|wsdl|mappings|docs|deploy)\/|README\.md$|LICENSE$|package\.json$)/.test(path),
         ),
       [],
     );

@@ -43,6 +43,13 @@ export function viewerEndpoints(): Endpoint[] {
   const scripts = readdirSync(SCRIPTS).filter((name) => name.endsWith(".js"));
   return [
     builtIn("GET", "/docs", ({ path }) => page(path, scripts), OPEN),
-    ...scripts.map((name) => builtIn("GET", `/docs/viewer/${name}`, once(() => script(name)), OPEN)),
+    ...scripts.map((name) =>
+      builtIn(
+        "GET",
+        `/docs/viewer/${name}`,
+        once(() => script(name)),
+        OPEN,
+      ),
+    ),
   ];
 }

@@ -28,7 +28,7 @@ function callOf({ method, path }: Operation, inputs: readonly ParameterInput[], 
 /** Credentials are named and not shown, because the command is there to be copied. */
 function curlCommand({ method, url, headers, content }: Call, credentials: Credentials): string {
   const quoted = (text: string): string => `'${text.replaceAll("'", String.raw`'\''`)}'`;
-  const all = [...headers, ...Object.keys(credentials).map((name) => [name, "..."])];
+  const all = [...headers, ...Object.keys(credentials.headers).map((name) => [name, "..."])];
   const lines = [`curl -X ${method} ${quoted(url)}`, ...all.map((header) => `-H ${quoted(header.join(": "))}`)];
   if (typeof content === "string") lines.push(`--data-raw ${quoted(content)}`);
   else if (content) lines.push(`--data-binary ${quoted(`@${content.name}`)}`);
@@ -42,8 +42,9 @@ async function send({ method, url, headers, content }: Call, credentials: Creden
   if (/^[^?]*\/\.\.?(\/|\?|$)/.test(url)) return failure('A browser cannot send "." or ".." as a step of a path.');
   try {
     const started = performance.now();
-    const all = [...Object.entries(credentials), ...headers];
-    return await answerView(await fetch(url, { method, headers: all, body: content, cache: "no-store" }), started);
+    const all = [...Object.entries(credentials.headers), ...headers];
+    const response = await fetch(url, { ...credentials, method, headers: all, body: content, cache: "no-store" });
+    return await answerView(response, started);
   } catch (error) {
     return failure(`No answer came: ${messageOf(error)}`);
   }

@@ -7,19 +7,16 @@ const MAX_SIZE = 500;
 const MAX_CHOICES = 8;
 
 const TEXTS: Readonly<Record<string, string>> = {
-  date: "2024-01-31",
   "date-time": "2024-01-31T12:00:00Z",
-  time: "12:00:00",
-  duration: "PT1H",
   uuid: "00000000-0000-0000-0000-000000000000",
-  uri: "https://example.org/",
-  byte: "AA==",
 };
 
 interface Place {
   readonly schema: FlatSchema;
   /** The names of the types that it is within. */
   readonly within: readonly (string | undefined)[];
+  /** An optional list or object is left out until something is put into it. */
+  readonly isRequired: boolean;
   readonly put: (value: unknown) => void;
 }
 
@@ -45,34 +42,42 @@ function simpleValue({ keywords, types: [type] }: FlatSchema): unknown {
     if (typeof minimum === "number" && minimum > 0) return minimum;
     return typeof maximum === "number" && maximum < 0 ? maximum : 0;
   }
-  const text = TEXTS[keywords.format ?? ""] ?? (keywords.contentEncoding ? TEXTS.byte : undefined);
+  // Four zeros are both Base64 and hexadecimal.
+  const text = TEXTS[keywords.format ?? ""] ?? (keywords.contentEncoding ? "0000" : undefined);
   return text ?? "string".slice(0, Number(keywords.maxLength ?? Infinity));
 }
 
 /** A body to start from. It grows level by level, so a limit cuts the deepest members and not the last ones. */
 export function exampleOf(api: Api, schema: Schema, size: number): unknown {
   let example: unknown;
-  const places: Place[] = [{ schema: chosen(api, schema), within: [], put: (value) => (example = value) }];
-  for (const { schema: flat, within: outer, put } of places) {
-    const within = [...outer, flat.name];
-    const add = (inner: Schema, isRequired: boolean, putInner: Place["put"]): void => {
-      if (places.length >= (isRequired ? MAX_SIZE : size)) return;
-      const schema = chosen(api, inner);
-      const isRecursive = schema.name !== undefined && within.includes(schema.name);
-      if (!schema.keywords.readOnly && (isRequired || !isRecursive)) places.push({ schema, within, put: putInner });
-    };
-    if (flat.types.includes("array")) {
-      const list: unknown[] = [];
-      put(list);
-      add(flat.keywords.items ?? {}, Boolean(flat.keywords.minItems), (item) => list.push(item));
-    } else if (flat.types.includes("object")) {
-      const object = Object.create(null) as Record<string, unknown>;
-      put(object);
-      for (const [key, member] of flat.properties) {
-        const isRequired = flat.required.has(key);
-        if (isRequired || key !== "$type") add(member, isRequired, (value) => (object[key] = value));
-      }
-    } else put(simpleValue(flat));
+  const places: Place[] = [
+    { schema: chosen(api, schema), within: [], isRequired: true, put: (value) => (example = value) },
+  ];
+  for (const place of places) {
+    const { types, properties, required, keywords, name } = place.schema;
+    const isList = types.includes("array");
+    if (!isList && !types.includes("object")) {
+      place.put(simpleValue(place.schema));
+      continue;
+    }
+    const container = (isList ? [] : Object.create(null)) as Record<string, unknown>;
+    const members = isList ? new Map([["0", keywords.items ?? {}]]) : properties;
+    const within = [...place.within, name];
+    if (place.isRequired) place.put(container);
+    for (const [key, member] of members) {
+      const isRequired = isList ? Boolean(keywords.minItems) : required.has(key);
+      if (places.length >= (isRequired ? MAX_SIZE : size)) continue;
+      const inner = chosen(api, member);
+      const isRecursive = inner.name !== undefined && within.includes(inner.name);
+      if (inner.keywords.readOnly || (!isRequired && (isRecursive || key === "$type"))) continue;
+      // This keeps the members' order.
+      if (!isList) container[key] = undefined;
+      const put = (value: unknown): void => {
+        container[key] = value;
+        place.put(container);
+      };
+      places.push({ schema: inner, within, isRequired, put });
+    }
   }
   return example;
 }

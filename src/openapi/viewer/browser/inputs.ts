@@ -32,7 +32,8 @@ function controlFor({ types, keywords }: FlatSchema): HTMLInputElement | HTMLSel
   const values = keywords.enum ?? (types.includes("boolean") ? [true, false] : undefined);
   if (!values) return element("input", { autocomplete: "off", spellcheck: false });
   const select = element("select");
-  for (const value of ["", ...values]) if (value !== null) select.append(new Option(plainText(value), plainText(value)));
+  for (const value of ["", ...values])
+    if (value !== null) select.append(new Option(plainText(value), plainText(value)));
   return select;
 }
 

@@ -65,9 +65,12 @@ export function showNavigation(api: Api, list: HTMLElement, box: HTMLInputElemen
   if (!query) markCurrent(list);
 }
 
-export function markCurrent(list: HTMLElement): void {
+/** Marks the link to the operation that is shown, and says whether the list has it. */
+export function markCurrent(list: HTMLElement): boolean {
   for (const link of list.querySelectorAll("a")) link.ariaCurrent = link.hash === location.hash ? "page" : null;
-  list.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
+  const current = list.querySelector("[aria-current]");
+  current?.scrollIntoView({ block: "nearest" });
+  return current !== null;
 }
 
 /** The first page: what the API is, and its operations by tag. */

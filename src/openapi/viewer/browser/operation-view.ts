@@ -12,7 +12,9 @@ function contentView(api: Api, { content = {} }: Message): Child[] {
   if (!media) return [];
   const examples = api
     .examplesOf(media)
-    .map(([name, value]) => disclosure([`Example: ${name}`], () => [element("pre", {}, indentJson(compactJson(value)))]));
+    .map(([name, value]) =>
+      disclosure([`Example: ${name}`], () => [element("pre", {}, indentJson(compactJson(value)))]),
+    );
   return [schemaView(api, media.schema, Object.keys(content)), ...examples];
 }
 

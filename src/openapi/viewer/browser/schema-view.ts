@@ -60,7 +60,8 @@ export function heading(api: Api, name: string, schema: FlatSchema, isRequired =
 }
 
 function membersOf({ properties, keywords: { additionalProperties } }: FlatSchema): [string, Schema][] {
-  const others: [string, Schema][] = typeof additionalProperties === "object" ? [["any key", additionalProperties]] : [];
+  const others: [string, Schema][] =
+    typeof additionalProperties === "object" ? [["any key", additionalProperties]] : [];
   return [...properties, ...others];
 }
 

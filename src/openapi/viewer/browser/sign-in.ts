@@ -1,10 +1,9 @@
 import { Api } from "./api.js";
 import { element } from "./dom.js";
-import { type Credentials, ROOT, credentialsOf, messageOf } from "./gateway.js";
+import { type Credentials, ROOT, messageOf, signInHeaders } from "./gateway.js";
 
 export interface Session {
   readonly api: Api;
-  /** Kept in memory only, and sent with every call. */
   readonly credentials: Credentials;
 }
 
@@ -16,7 +15,7 @@ interface Refusal {
 
 async function load(credentials: Credentials): Promise<Session | Refusal> {
   try {
-    const response = await fetch(`${ROOT}openapi.json`, { headers: credentials });
+    const response = await fetch(`${ROOT}openapi.json`, credentials);
     const text = await response.text();
     if (response.ok) return { api: new Api(text), credentials };
     const isProblem = response.headers.get("content-type")?.includes("problem+json");
@@ -29,7 +28,7 @@ async function load(credentials: Credentials): Promise<Session | Refusal> {
   }
 }
 
-function signIn(place: HTMLElement, challenges: string): Promise<Session> {
+function signIn(place: HTMLElement, challenges: string, credentials?: RequestCredentials): Promise<Session> {
   const user = element("input", { name: "user", autocomplete: "username" });
   const secret = element("input", { name: "secret", type: "password", required: true });
   const secretLabel = element("span", {}, "API key or bearer token");
@@ -49,7 +48,7 @@ function signIn(place: HTMLElement, challenges: string): Promise<Session> {
   return new Promise((resolve) =>
     form.addEventListener("submit", async (event) => {
       event.preventDefault();
-      const result = await load(credentialsOf(user.value, secret.value, challenges));
+      const result = await load({ headers: signInHeaders(user.value, secret.value, challenges), credentials });
       if ("api" in result) resolve(result);
       else output.textContent = result.detail;
     }),
@@ -58,7 +57,14 @@ function signIn(place: HTMLElement, challenges: string): Promise<Session> {
 
 /** The page is open to all and the document is not, so the page asks for credentials when it is refused. */
 export async function openSession(place: HTMLElement): Promise<Session | undefined> {
-  const result = await load({});
+  // A Basic challenge would open the browser's password box, which takes no key or token.
+  const anonymous = await load({ headers: {}, credentials: "omit" });
+  if ("api" in anonymous) return { api: anonymous.api, credentials: { headers: {} } };
+  const { challenges = "" } = anonymous;
+  if (challenges.includes('Basic realm="rinse"') && !challenges.includes("Certificate"))
+    return signIn(place, challenges, "omit");
+  // A client certificate, or a proxy's cookie, may be all that was missing.
+  const result = await load({ headers: {} });
   if ("api" in result) return result;
   if (result.challenges !== undefined) return signIn(place, result.challenges);
   place.replaceChildren(element("p", { className: "notice failure", role: "alert" }, result.detail));

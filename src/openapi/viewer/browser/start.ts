@@ -6,7 +6,7 @@ import { operationView } from "./operation-view.js";
 import { type Session, openSession } from "./sign-in.js";
 
 function topBar({ api, credentials }: Session, box: HTMLInputElement): HTMLElement {
-  const isSignedIn = Object.keys(credentials).length > 0;
+  const isSignedIn = Object.keys(credentials.headers).length > 0;
   const file = isSignedIn
     ? { href: URL.createObjectURL(new Blob([api.text], { type: "application/json" })), download: "openapi.json" }
     : { href: `${ROOT}openapi.json` };
@@ -34,14 +34,17 @@ function show(session: Session): void {
       main.prepend(element("p", { className: "failure", role: "alert" }, "This API has no operation with that link."));
     showResults(false);
     main.scrollTop = 0;
-    markCurrent(list);
+    if (!markCurrent(list) && operation && !box.value) showNavigation(api, list, box);
   };
   box.addEventListener("input", () => {
     showResults(box.value.trim() !== "");
     showNavigation(api, list, box);
   });
   box.addEventListener("keydown", ({ key }) => key === "Enter" && box.value && list.querySelector("a")?.click());
-  list.addEventListener("click", ({ target }) => target instanceof Element && target.closest("a") && showResults(false));
+  list.addEventListener(
+    "click",
+    ({ target }) => target instanceof Element && target.closest("a") && showResults(false),
+  );
   addEventListener("hashchange", showLinked);
   document.body.replaceChildren(topBar(session, box), list, main);
   showNavigation(api, list, box);
