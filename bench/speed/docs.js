@@ -1,5 +1,5 @@
 // Times /docs in Chromium: from a gateway that has not yet made its document, and then every operation in turn.
-/* global document, location, addEventListener */
+/* global document, location, history, dispatchEvent */
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
@@ -28,16 +28,14 @@ function tangledContract() {
   return wsdlFor({ operations: Object.fromEntries(operations), schema, address: CLOSED });
 }
 
-/** Runs in the page. Each time includes the layout. */
+/** Runs in the page. Each time includes the layout, and not the painting. */
 async function openEach() {
   const { paths } = await (await fetch("openapi.json")).json();
   const times = [];
   for (const { operationId } of Object.values(paths).flatMap(Object.values)) {
     const started = performance.now();
-    await new Promise((resolve) => {
-      addEventListener("hashchange", resolve, { once: true });
-      location.hash = `#/any/${encodeURIComponent(operationId)}`;
-    });
+    history.replaceState(null, "", `#/any/${encodeURIComponent(operationId)}`);
+    dispatchEvent(new Event("hashchange"));
     if (!document.querySelector(".call")?.offsetHeight) throw new Error(`${operationId} did not open`);
     times.push(performance.now() - started);
   }

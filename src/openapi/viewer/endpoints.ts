@@ -9,15 +9,21 @@ const SCRIPTS = new URL("browser/", import.meta.url);
 
 /** The page shows a contract's text and holds credentials, so it may make no markup of a string and call nobody else. */
 const POLICY =
-  "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; script-src 'self'; connect-src 'self'; " +
-  "require-trusted-types-for 'script'; trusted-types 'none'";
+  "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; " +
+  "script-src 'self'; connect-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'";
 
-const style = once(() => readFile(new URL("../../../assets/docs.css", import.meta.url), "utf8"));
+const SHEETS = ["base", "page", "operation", "widths"];
+
+/** A browser makes line feeds of all line ends before it checks the style's hash. */
+const style = once(async () => {
+  const sheets = SHEETS.map((name) => readFile(new URL(`../../../assets/docs/${name}.css`, import.meta.url), "utf8"));
+  return (await Promise.all(sheets)).join("").replaceAll("\r\n", "\n");
+});
 
 /** Links are relative, so that the page also works under a proxy's prefix. */
 async function page(path: string, scripts: readonly string[]): Promise<Answer> {
   const folder = path.endsWith("/") ? "viewer" : "docs/viewer";
-  const css = (await style()).replaceAll("\r\n", "\n");
+  const css = await style();
   const html = `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
