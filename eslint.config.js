@@ -62,7 +62,7 @@ export default typescript.config(
   {
     files: ["src/**/*.ts"],
     // These fail as a socket does. Only their transport knows whether the request had left, which decides the error's kind.
-    ignores: ["src/backend/tcp/{connection,negotiate-stream}.ts", "src/backend/ntlm/*.ts"],
+    ignores: ["src/backend/tcp/connection.ts", "src/backend/windows/{negotiate-stream,ntlm/*}.ts"],
     rules: {
       "no-nested-ternary": "error",
       "no-restricted-syntax": [

@@ -19,7 +19,7 @@ import type { Connection } from "../mapping/backend.js";
 import { ADDRESSING } from "../xml/namespaces.js";
 import { withDeadline } from "./cancellation.js";
 import { Decompression } from "./decompression.js";
-import { BufferSink, type HttpClient } from "./http-exchange.js";
+import { BufferSink, type HttpClient } from "./http/http-exchange.js";
 import { valueOf } from "./outcome.js";
 import { tlsForOthers } from "./tls-options.js";
 import { TRANSFER_GET, getOverTcp } from "./transfer-get.js";
@@ -40,7 +40,7 @@ export async function openContract(
 ): Promise<Contract> {
   if (!isContractUrl(location)) return loadContract(location.replaceAll("\\", "/"));
   if (!URL.canParse(location)) throw new RinseError("contract", "the contract's URL is not valid");
-  const { httpClientFor } = await import("./http-client.js");
+  const { httpClientFor } = await import("./http/http-client.js");
   const entry = new URL(location);
   const basic = loginIn(entry);
   entry.username = entry.password = "";

@@ -6,7 +6,7 @@ import { type Work, inTurns } from "../turns.js";
 import { SNIFF_BYTES, TextStream, rivalCharset } from "../xml/charset.js";
 import { type MediaType, parseMediaType } from "../xml/media-type.js";
 import { ErrorPage } from "./failures.js";
-import { isPackage, unpack } from "./multipart.js";
+import { isPackage, unpack } from "./mime/multipart.js";
 import { type Headers, type ReplySink, headerOf } from "./transport.js";
 
 const BYTES_PER_STEP = 8 * 1024;

@@ -1,10 +1,10 @@
 import { type BackendSettings, isTcpUrl } from "../mapping/backend.js";
 import { inTurns } from "../turns.js";
 import type { Cancellation } from "./cancellation.js";
-import type { WholeReply } from "./http-exchange.js";
+import type { WholeReply } from "./http/http-exchange.js";
 import { type Outcome, answered, failedAfterSending } from "./outcome.js";
-import { attemptText, toOutgoing } from "./outgoing.js";
-import { StatusCheck } from "./status-check.js";
+import { attemptText, toOutgoing } from "./http/outgoing.js";
+import { StatusCheck } from "./http/status-check.js";
 import type { Declaration, ReplySink, Sent, SoapRequest, Transport } from "./transport.js";
 import { sentOverHttp } from "./witness.js";
 

@@ -3,7 +3,7 @@ import { type BackendSettings, readConnection } from "../mapping/backend.js";
 import { readXmlStyle } from "../mapping/xml-style.js";
 import { ADDRESSING } from "../xml/namespaces.js";
 import { withDeadline } from "./cancellation.js";
-import { BufferSink } from "./http-exchange.js";
+import { BufferSink } from "./http/http-exchange.js";
 import { valueOf } from "./outcome.js";
 import type { SoapRequest } from "./transport.js";
 

@@ -1,8 +1,8 @@
 import type { BackendSettings } from "../mapping/backend.js";
 import { httpSchemeOf } from "../mapping/backend-auth.js";
-import { wireHeaders } from "./header-names.js";
+import { wireHeaders } from "./http/header-names.js";
 import type { Outcome } from "./outcome.js";
-import type { Outgoing } from "./outgoing.js";
+import type { Outgoing } from "./http/outgoing.js";
 import type { Sent, Witness } from "./transport.js";
 
 /** A scheme adds its header later and perhaps several times, so only its name is given. */

@@ -1,9 +1,9 @@
 import type { Backends } from "../backend/backends.js";
 import { COST, patienceWithin, replyRoom } from "../backend/budget.js";
 import { Cancellation } from "../backend/cancellation.js";
-import { checkUnambiguous, outlineOfRequest } from "../backend/incoming.js";
+import { checkUnambiguous, outlineOfRequest } from "../backend/http/incoming.js";
 import { valueOf } from "../backend/outcome.js";
-import { endingOfRelayed, pickedHeaders, relayedHeaders } from "../backend/relay.js";
+import { endingOfRelayed, pickedHeaders, relayedHeaders } from "../backend/http/relay.js";
 import { headerOf } from "../backend/transport.js";
 import { SOAP_TYPES } from "../codec/soap/fault-writer.js";
 import { type Outline, bodyElementsOf, hasAction, startsLike } from "../codec/soap/outline.js";

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
-import type { WholeReply } from "../backend/http-exchange.js";
+import type { WholeReply } from "../backend/http/http-exchange.js";
 import { type Outcome, andThen, answered, explained } from "../backend/outcome.js";
-import { relayedHeaders } from "../backend/relay.js";
+import { relayedHeaders } from "../backend/http/relay.js";
 import { headerOf } from "../backend/transport.js";
 import type { ReplyCache } from "../call/cache.js";
 import { RinseError, isKind } from "../errors.js";

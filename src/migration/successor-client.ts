@@ -1,10 +1,10 @@
 import { COST, replyRoom } from "../backend/budget.js";
 import { type Cancellation, withDeadline } from "../backend/cancellation.js";
-import { httpClientFor } from "../backend/http-client.js";
-import { BufferSink, type HttpClient, type WholeReply } from "../backend/http-exchange.js";
+import { httpClientFor } from "../backend/http/http-client.js";
+import { BufferSink, type HttpClient, type WholeReply } from "../backend/http/http-exchange.js";
 import { MeteredSink } from "../backend/metered-sink.js";
 import { type Outcome, andThen, valueOf } from "../backend/outcome.js";
-import { pickedHeaders } from "../backend/relay.js";
+import { pickedHeaders } from "../backend/http/relay.js";
 import { headerOf } from "../backend/transport.js";
 import { witnessed } from "../backend/witness.js";
 import { mappedHeaders, traceHeaders } from "../call/headers.js";

@@ -1,6 +1,6 @@
 import { createServer } from "node:http";
 import Koa from "koa";
-import { outlineOfRequest } from "../backend/incoming.js";
+import { outlineOfRequest } from "../backend/http/incoming.js";
 import type { ValueObject } from "../codec/json/value.js";
 import { DEFAULT_LIMITS } from "../codec/limits.js";
 import { Shapes } from "../codec/shapes/compiler.js";

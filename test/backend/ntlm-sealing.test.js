@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { responseKey } from "../../dist/backend/ntlm/response-key.js";
-import { Sealing } from "../../dist/backend/ntlm/sealing.js";
+import { responseKey } from "../../dist/backend/windows/ntlm/response-key.js";
+import { Sealing } from "../../dist/backend/windows/ntlm/sealing.js";
 
 describe("NTLMv2, by the worked example of MS-NLMP 4.2.4", () => {
   const sealing = () => new Sealing(Buffer.alloc(16, 0x55), "client-to-server", { seals: true, exchangesKey: true });

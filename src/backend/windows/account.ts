@@ -1,6 +1,6 @@
 import type { BackendSettings } from "../../mapping/backend.js";
-import { KerberosTickets } from "../kerberos/account.js";
-import { NtlmContext } from "../ntlm/context.js";
+import { KerberosTickets } from "./kerberos/account.js";
+import { NtlmContext } from "./ntlm/context.js";
 import type { WindowsAccount } from "./context.js";
 
 export function windowsAccountFor({ auth }: BackendSettings): WindowsAccount | undefined {

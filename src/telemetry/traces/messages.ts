@@ -1,5 +1,5 @@
 import { brotliDecompressSync, constants, inflateRawSync, unzipSync } from "node:zlib";
-import { isPackage, readPackage } from "../../backend/multipart.js";
+import { isPackage, readPackage } from "../../backend/mime/multipart.js";
 import type { Headers } from "../../backend/transport.js";
 import { prettyJson } from "../../codec/json/stringify.js";
 import type { Value } from "../../codec/json/value.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Scalar, parse, stringify } from "yaml";
-import type { WholeReply } from "../../backend/http-exchange.js";
-import { swaRoot, writePackage } from "../../backend/multipart-writer.js";
+import type { WholeReply } from "../../backend/http/http-exchange.js";
+import { swaRoot, writePackage } from "../../backend/mime/multipart-writer.js";
 import { whyUnreadable } from "../../contract/fetch.js";
 import { RinseError, messageOf } from "../../errors.js";
 import { isTcpUrl } from "../../mapping/backend.js";

@@ -1,7 +1,7 @@
-import type { Attachment } from "../codec/attachments.js";
-import { RinseError } from "../errors.js";
-import { type Work, atOnce } from "../turns.js";
-import { type MediaType, parseMediaType } from "../xml/media-type.js";
+import type { Attachment } from "../../codec/attachments.js";
+import { RinseError } from "../../errors.js";
+import { type Work, atOnce } from "../../turns.js";
+import { type MediaType, parseMediaType } from "../../xml/media-type.js";
 
 interface Part {
   readonly headers: ReadonlyMap<string, string>;

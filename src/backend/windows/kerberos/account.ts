@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
-import { RinseError } from "../../errors.js";
-import type { KerberosAccount } from "../../mapping/format.js";
-import type { Cancellation } from "../cancellation.js";
-import { credentialsRefused } from "../failures.js";
-import { Refusal } from "../outcome.js";
-import { type Grant, SignIn } from "../sign-in.js";
-import type { ContextOptions, Protection, SecurityContext, WindowsAccount } from "../windows/context.js";
+import { RinseError } from "../../../errors.js";
+import type { KerberosAccount } from "../../../mapping/format.js";
+import type { Cancellation } from "../../cancellation.js";
+import { credentialsRefused } from "../../failures.js";
+import { Refusal } from "../../outcome.js";
+import { type Grant, SignIn } from "../../sign-in.js";
+import type { ContextOptions, Protection, SecurityContext, WindowsAccount } from "../context.js";
 import * as gssapi from "./gssapi.js";
 import { KdcQueue } from "./kdc-queue.js";
 

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
-import type { NtlmAccount } from "../../mapping/format.js";
-import type { ContextOptions, Protection } from "../windows/context.js";
+import type { NtlmAccount } from "../../../mapping/format.js";
+import type { ContextOptions, Protection } from "../context.js";
 import { Rc4 } from "./rc4.js";
 import { responseKey, utf16 } from "./response-key.js";
 import { hmacMd5 } from "./sealing.js";

@@ -1,6 +1,6 @@
-import type { Cancellation } from "../cancellation.js";
-import { credentialsRefused } from "../failures.js";
-import { SignInPause } from "../sign-in-pause.js";
+import type { Cancellation } from "./cancellation.js";
+import { credentialsRefused } from "./failures.js";
+import { SignInPause } from "./sign-in-pause.js";
 
 /** A refusal comes quickly, so a trial that takes longer is a slow operation, and need not hold up the others. */
 const PATIENCE_MS = 1000;

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import type { Attachment } from "../codec/writing.js";
-import { type Payload, joined } from "./payload.js";
+import type { Attachment } from "../../codec/writing.js";
+import { type Payload, joined } from "../payload.js";
 
 /** What a package says of the part that holds the envelope. */
 interface Root {

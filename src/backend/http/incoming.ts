@@ -1,11 +1,11 @@
-import { type Outline, outlineOf } from "../codec/soap/outline.js";
-import { RinseError } from "../errors.js";
-import { countText, isDue } from "../pace.js";
-import type { Work } from "../turns.js";
-import { type MediaType, parseMediaType } from "../xml/media-type.js";
-import { decodedPieces } from "../xml/parse-in-turns.js";
-import { readPackage, withoutBrackets } from "./multipart.js";
-import { type Headers, headerOf } from "./transport.js";
+import { type Outline, outlineOf } from "../../codec/soap/outline.js";
+import { RinseError } from "../../errors.js";
+import { countText, isDue } from "../../pace.js";
+import type { Work } from "../../turns.js";
+import { type MediaType, parseMediaType } from "../../xml/media-type.js";
+import { decodedPieces } from "../../xml/parse-in-turns.js";
+import { readPackage, withoutBrackets } from "../mime/multipart.js";
+import { type Headers, headerOf } from "../transport.js";
 
 const PACKAGE_TYPE = "multipart/related";
 const MAX_HEAD_LENGTH = 16_384;

@@ -1,14 +1,14 @@
 import type { Dispatcher } from "undici";
-import { type Cause, causeOf } from "../connection-causes.js";
-import type { CallerLogin } from "../mapping/caller-login.js";
-import type { Spellings } from "../mapping/outgoing-headers.js";
-import { nextTurn } from "../turns.js";
-import type { Cancellation } from "./cancellation.js";
-import { checkReplySize, connectionError, credentialsRefused } from "./failures.js";
+import { type Cause, causeOf } from "../../connection-causes.js";
+import type { CallerLogin } from "../../mapping/caller-login.js";
+import type { Spellings } from "../../mapping/outgoing-headers.js";
+import { nextTurn } from "../../turns.js";
+import type { Cancellation } from "../cancellation.js";
+import { checkReplySize, connectionError, credentialsRefused } from "../failures.js";
 import { wireHeaders } from "./header-names.js";
-import { type Outcome, answered, failedAfterSending, notSent } from "./outcome.js";
+import { type Outcome, answered, failedAfterSending, notSent } from "../outcome.js";
 import { isLostOnReuse } from "./sockets.js";
-import type { Headers, ReplySink } from "./transport.js";
+import type { Headers, ReplySink } from "../transport.js";
 
 export interface HttpRequest extends Pick<Dispatcher.DispatchOptions, "origin" | "path" | "method" | "body" | "reset"> {
   /** By lower-case name. */

@@ -1,11 +1,11 @@
-import { type Envelope, type EnvelopeText, addressingHeaders } from "../codec/soap/envelope.js";
-import type { BackendSettings } from "../mapping/backend.js";
-import { type CallerLogin, authFor } from "../mapping/caller-login.js";
-import type { Work } from "../turns.js";
-import { mtomRoot, swaRoot, writePackage } from "./multipart-writer.js";
-import { type Payload, encodedPayload, envelopePayload } from "./payload.js";
-import { securedText } from "./security/ws-security.js";
-import type { SoapRequest } from "./transport.js";
+import { type Envelope, type EnvelopeText, addressingHeaders } from "../../codec/soap/envelope.js";
+import type { BackendSettings } from "../../mapping/backend.js";
+import { type CallerLogin, authFor } from "../../mapping/caller-login.js";
+import type { Work } from "../../turns.js";
+import { mtomRoot, swaRoot, writePackage } from "../mime/multipart-writer.js";
+import { type Payload, encodedPayload, envelopePayload } from "../payload.js";
+import { securedText } from "../security/ws-security.js";
+import type { SoapRequest } from "../transport.js";
 
 /** An HTTP request's content, ready to leave. */
 export interface Outgoing {

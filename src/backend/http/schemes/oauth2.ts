@@ -1,9 +1,9 @@
-import type { OAuth2Account } from "../../mapping/format.js";
-import type { Cancellation } from "../cancellation.js";
+import type { OAuth2Account } from "../../../mapping/format.js";
+import type { Cancellation } from "../../cancellation.js";
 import type { HttpClient, HttpRequest } from "../http-exchange.js";
-import { type Outcome, answered } from "../outcome.js";
-import { SignIn } from "../sign-in.js";
-import type { ReplySink } from "../transport.js";
+import { type Outcome, answered } from "../../outcome.js";
+import { SignIn } from "../../sign-in.js";
+import type { ReplySink } from "../../transport.js";
 import { type Target, authorized, plainClient, unlessChallenged } from "./scheme.js";
 import { TokenIssuer } from "./token-issuer.js";
 

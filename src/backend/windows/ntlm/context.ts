@@ -1,5 +1,5 @@
-import type { NtlmAccount } from "../../mapping/format.js";
-import type { ContextOptions, Protection, SecurityContext } from "../windows/context.js";
+import type { NtlmAccount } from "../../../mapping/format.js";
+import type { ContextOptions, Protection, SecurityContext } from "../context.js";
 import { authenticate, negotiateMessage } from "./messages.js";
 import { Sealing } from "./sealing.js";
 

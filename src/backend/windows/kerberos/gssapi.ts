@@ -1,4 +1,4 @@
-import { type NativeFunction, gssapiLibrary } from "../../gssapi-library.js";
+import { type NativeFunction, gssapiLibrary } from "../../../gssapi-library.js";
 
 /** A place for a native pointer, which the library fills and clears. */
 export type Handle = [unknown];

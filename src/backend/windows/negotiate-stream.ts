@@ -1,8 +1,8 @@
 import { RinseError, messageOf } from "../../errors.js";
 import type { Cancellation } from "../cancellation.js";
 import { Refusal } from "../outcome.js";
-import type { Protection, SecurityContext } from "../windows/context.js";
-import type { Layer, TcpConnection } from "./connection.js";
+import type { Protection, SecurityContext } from "./context.js";
+import type { Layer, TcpConnection } from "../tcp/connection.js";
 
 const [DONE, ERROR, IN_PROGRESS] = [0x14, 0x15, 0x16];
 const MAX_ROUNDS = 8;

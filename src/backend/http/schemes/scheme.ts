@@ -1,9 +1,9 @@
-import type { BackendSettings } from "../../mapping/backend.js";
-import { authFor } from "../../mapping/caller-login.js";
-import type { BackendAuth } from "../../mapping/format.js";
+import type { BackendSettings } from "../../../mapping/backend.js";
+import { authFor } from "../../../mapping/caller-login.js";
+import type { BackendAuth } from "../../../mapping/format.js";
 import { dispatcherFor } from "../dispatcher.js";
 import { type HttpClient, type HttpRequest, exchange } from "../http-exchange.js";
-import type { Headers, ReplySink } from "../transport.js";
+import type { Headers, ReplySink } from "../../transport.js";
 
 /** Takes a secret that the gateway has been given while it runs, so that it is hidden like those of the mapping. */
 export type NoteSecret = (secret: string) => void;

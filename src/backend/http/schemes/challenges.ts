@@ -1,4 +1,4 @@
-import type { Headers } from "../transport.js";
+import type { Headers } from "../../transport.js";
 
 /** One offer of a WWW-Authenticate header. */
 export interface Challenge {

@@ -1,5 +1,5 @@
 import type { WholeReply } from "./http-exchange.js";
-import { type Headers, headerOf } from "./transport.js";
+import { type Headers, headerOf } from "../transport.js";
 
 /** What concerns one connection, or is the gateway's own to say. */
 const NOT_RELAYED =

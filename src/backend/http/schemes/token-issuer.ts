@@ -1,12 +1,12 @@
-import { FETCH_TIMEOUT_MS, basicAuthorization } from "../../contract/fetch.js";
-import { RinseError, isKind } from "../../errors.js";
-import type { OAuth2Account } from "../../mapping/format.js";
-import { type Cancellation, withDeadline } from "../cancellation.js";
-import { Decompression } from "../decompression.js";
+import { FETCH_TIMEOUT_MS, basicAuthorization } from "../../../contract/fetch.js";
+import { RinseError, isKind } from "../../../errors.js";
+import type { OAuth2Account } from "../../../mapping/format.js";
+import { type Cancellation, withDeadline } from "../../cancellation.js";
+import { Decompression } from "../../decompression.js";
 import { BufferSink, type HttpClient } from "../http-exchange.js";
-import { Refusal, valueOf } from "../outcome.js";
-import type { Grant } from "../sign-in.js";
-import { tlsForOthers } from "../tls-options.js";
+import { Refusal, valueOf } from "../../outcome.js";
+import type { Grant } from "../../sign-in.js";
+import { tlsForOthers } from "../../tls-options.js";
 import { type Target, authorized, plainClient } from "./scheme.js";
 
 /** An object, so that a renewal that gives the same text again is still told from the token before it. */

@@ -1,9 +1,9 @@
 import type { Socket } from "node:net";
 import { type Dispatcher, Pool, ProxyAgent, buildConnector } from "undici";
-import { basicAuthorization, loginIn } from "../contract/fetch.js";
-import type { Connection } from "../mapping/backend.js";
+import { basicAuthorization, loginIn } from "../../contract/fetch.js";
+import type { Connection } from "../../mapping/backend.js";
 import { forOldProxies, forOldServers } from "./sockets.js";
-import { tlsForOthers, tlsForService } from "./tls-options.js";
+import { tlsForOthers, tlsForService } from "../tls-options.js";
 
 const connectorIn = (options: object): buildConnector.connector =>
   (options as { connect: buildConnector.connector }).connect;

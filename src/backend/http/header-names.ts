@@ -1,6 +1,6 @@
-import { cached } from "../collections.js";
-import type { Spellings } from "../mapping/outgoing-headers.js";
-import { USER_AGENT } from "../version.js";
+import { cached } from "../../collections.js";
+import type { Spellings } from "../../mapping/outgoing-headers.js";
+import { USER_AGENT } from "../../version.js";
 
 /** It grows only by names that the gateway or a mapping has, never by a caller's. */
 const usual = new Map([

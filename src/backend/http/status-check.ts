@@ -1,11 +1,11 @@
-import { forbidden } from "../connection-causes.js";
-import { RinseError } from "../errors.js";
-import type { BackendSettings } from "../mapping/backend.js";
-import { isCallersLogin } from "../mapping/caller-login.js";
-import { credentialsRefused, loginRefused } from "./failures.js";
-import { Refusal } from "./outcome.js";
+import { forbidden } from "../../connection-causes.js";
+import { RinseError } from "../../errors.js";
+import type { BackendSettings } from "../../mapping/backend.js";
+import { isCallersLogin } from "../../mapping/caller-login.js";
+import { credentialsRefused, loginRefused } from "../failures.js";
+import { Refusal } from "../outcome.js";
 import { challengesIn } from "./schemes/challenges.js";
-import { type Headers, type ReplySink, headerOf } from "./transport.js";
+import { type Headers, type ReplySink, headerOf } from "../transport.js";
 
 const CREDENTIAL_HEADER = /auth|key|token|secret|passw/;
 

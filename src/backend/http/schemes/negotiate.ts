@@ -1,13 +1,13 @@
 import type { Dispatcher } from "undici";
-import { RinseError, isKind, messageOf } from "../../errors.js";
-import type { Cancellation } from "../cancellation.js";
+import { RinseError, isKind, messageOf } from "../../../errors.js";
+import type { Cancellation } from "../../cancellation.js";
 import { dispatcherFor } from "../dispatcher.js";
-import { unreachable } from "../failures.js";
+import { unreachable } from "../../failures.js";
 import { BufferSink, type HttpClient, type HttpRequest, exchange } from "../http-exchange.js";
-import { type Outcome, answered, valueOf } from "../outcome.js";
-import type { ReplySink } from "../transport.js";
-import type { SecurityContext, WindowsAccount } from "../windows/context.js";
-import { endPointBindingOf } from "../windows/end-point-binding.js";
+import { type Outcome, answered, valueOf } from "../../outcome.js";
+import type { ReplySink } from "../../transport.js";
+import type { SecurityContext, WindowsAccount } from "../../windows/context.js";
+import { endPointBindingOf } from "../../windows/end-point-binding.js";
 import { challengesIn } from "./challenges.js";
 import { type Target, authorized, unlessChallenged } from "./scheme.js";
 

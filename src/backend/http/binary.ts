@@ -3,10 +3,10 @@ import { isKind } from "../../errors.js";
 import type { BackendSettings } from "../../mapping/backend.js";
 import type { Work } from "../../turns.js";
 import { Decompression } from "../decompression.js";
-import { type Outgoing, attemptText } from "../outgoing.js";
+import { type Outgoing, attemptText } from "./outgoing.js";
 import { type Headers, type ReplySink, type SoapRequest, headerOf } from "../transport.js";
-import { BinaryDecoder, type BinaryOptions, TEXT_TYPE } from "./decoder.js";
-import { binaryMessage } from "./message.js";
+import { BinaryDecoder, type BinaryOptions, TEXT_TYPE } from "../binary/decoder.js";
+import { binaryMessage } from "../binary/message.js";
 
 const BINARY_TYPE = "application/soap+msbin1";
 

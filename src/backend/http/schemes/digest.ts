@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
-import type { Account } from "../../mapping/format.js";
-import type { Cancellation } from "../cancellation.js";
+import type { Account } from "../../../mapping/format.js";
+import type { Cancellation } from "../../cancellation.js";
 import type { HttpClient, HttpRequest } from "../http-exchange.js";
-import { type Outcome, answered } from "../outcome.js";
-import type { Headers, ReplySink } from "../transport.js";
+import { type Outcome, answered } from "../../outcome.js";
+import type { Headers, ReplySink } from "../../transport.js";
 import { parametersIn } from "./challenges.js";
 import {
   type DigestChallenge,
@@ -12,7 +12,7 @@ import {
   digestChallengeIn,
   firstUse,
 } from "./digest-messages.js";
-import { PasswordTrials } from "./password-trials.js";
+import { PasswordTrials } from "../../password-trials.js";
 import { authorized, unlessChallenged } from "./scheme.js";
 
 /** For one call, so that a server that finds every nonce stale is not asked for ever. */

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from "node:crypto";
-import type { Account } from "../../mapping/format.js";
+import type { Account } from "../../../mapping/format.js";
 import type { HttpRequest } from "../http-exchange.js";
-import type { Headers } from "../transport.js";
+import type { Headers } from "../../transport.js";
 import { challengesIn } from "./challenges.js";
 
 // RFC 7616. Texts here have one character for each byte, as headers do, so a realm is hashed as the server sent it.

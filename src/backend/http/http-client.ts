@@ -1,9 +1,9 @@
-import { basicAuthorization } from "../contract/fetch.js";
-import { type HttpScheme, httpSchemeOf } from "../mapping/backend-auth.js";
-import type { BackendAuth } from "../mapping/format.js";
+import { basicAuthorization } from "../../contract/fetch.js";
+import { type HttpScheme, httpSchemeOf } from "../../mapping/backend-auth.js";
+import type { BackendAuth } from "../../mapping/format.js";
 import { dispatcherFor } from "./dispatcher.js";
 import type { HttpClient } from "./http-exchange.js";
-import { KerberosTickets } from "./kerberos/account.js";
+import { KerberosTickets } from "../windows/kerberos/account.js";
 import { DigestClient } from "./schemes/digest.js";
 import { NegotiateClient } from "./schemes/negotiate.js";
 import { NtlmClient } from "./schemes/ntlm.js";
