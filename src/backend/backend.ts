@@ -1,23 +1,23 @@
 import { RinseError, isKind } from "../errors.js";
 import { type BackendSettings, isTcpUrl } from "../mapping/backend.js";
 import { Breaker, type Verdict } from "./breaker.js";
+import { BufferSink, type WholeReply } from "./buffer-sink.js";
 import { type Cancellation, withDeadline } from "./cancellation.js";
 import { Decompression } from "./decompression.js";
 import { type EnvelopeReader, EnvelopeSink, type Reply } from "./envelope-sink.js";
 import { ErrorPage } from "./failures.js";
-import { BufferSink, type WholeReply } from "./http/http-exchange.js";
 import { HttpTransport } from "./http/http-transport.js";
 import { Limiter } from "./limiter.js";
 import { MeteredSink, type Reserve } from "./metered-sink.js";
 import { OfflineTransport, type Responder } from "./offline-transport.js";
 import { type Outcome, explained, notSent } from "./outcome.js";
-import type { Outgoing } from "./http/outgoing.js";
+import { type Outgoing, sentOverHttp } from "./http/outgoing.js";
 import { endingOfRelayed } from "./http/relay.js";
 import type { NoteSecret } from "./http/schemes/scheme.js";
 import { ConversationTransport } from "./security/conversation-transport.js";
 import { TcpTransport } from "./tcp/tcp-transport.js";
 import type { Declaration, ReplySink, SoapRequest, Transport, Witness } from "./transport.js";
-import { sentOverHttp, witnessed } from "./witness.js";
+import { witnessed } from "./witness.js";
 
 export interface BackendParts {
   readonly responseBytes: number;

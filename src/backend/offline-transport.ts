@@ -1,12 +1,12 @@
 import { type BackendSettings, isTcpUrl } from "../mapping/backend.js";
 import { inTurns } from "../turns.js";
+import { attemptText } from "./attempt-text.js";
+import type { WholeReply } from "./buffer-sink.js";
 import type { Cancellation } from "./cancellation.js";
-import type { WholeReply } from "./http/http-exchange.js";
 import { type Outcome, answered, failedAfterSending } from "./outcome.js";
-import { attemptText, toOutgoing } from "./http/outgoing.js";
+import { sentOverHttp, toOutgoing } from "./http/outgoing.js";
 import { StatusCheck } from "./http/status-check.js";
 import type { Declaration, ReplySink, Sent, SoapRequest, Transport } from "./transport.js";
-import { sentOverHttp } from "./witness.js";
 
 /** Gives the reply in the service's place, or throws. */
 export type Responder = (sent: Sent, declaration: Declaration) => WholeReply;

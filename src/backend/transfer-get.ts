@@ -2,8 +2,8 @@ import { FETCH_TIMEOUT_MS } from "../contract/fetch.js";
 import { type BackendSettings, readConnection } from "../mapping/backend.js";
 import { readXmlStyle } from "../mapping/xml-style.js";
 import { ADDRESSING } from "../xml/namespaces.js";
+import { BufferSink } from "./buffer-sink.js";
 import { withDeadline } from "./cancellation.js";
-import { BufferSink } from "./http/http-exchange.js";
 import { valueOf } from "./outcome.js";
 import type { SoapRequest } from "./transport.js";
 

@@ -18,3 +18,6 @@ export function keysFor(names: Iterable<string>, naming: Naming): (name: string)
   const rivals = groupBy(new Set(names), camelCase);
   return (name) => ((rivals.get(camelCase(name))?.length ?? 0) > 1 ? name : camelCase(name));
 }
+
+/** A name without case or punctuation, for matching names that may be spelled differently. */
+export const looseName = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();

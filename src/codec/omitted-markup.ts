@@ -6,6 +6,7 @@ import { attributeOf, isNamed, passesFor } from "../xml/names.js";
 import { DIFFGRAM, SOAP_ENC } from "../xml/namespaces.js";
 import { type XmlElement, type XmlNode, parseFragment, serialize } from "../xml/tree.js";
 import { type Value, entriesOf, isObject, setAt } from "./json/value.js";
+import { looseName } from "./naming.js";
 import type { Shapes } from "./shapes/compiler.js";
 import type { Member } from "./shapes/layout.js";
 import { marksOf } from "./shapes/marks.js";
@@ -15,7 +16,6 @@ import type { ObjectShape } from "./shapes/object.js";
 type IsOmitted = (shape: ObjectShape, member: Member) => boolean;
 
 const isComplex = (type: Type | undefined): type is ComplexType => type?.kind === "complex";
-const bare = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
 
 /** Takes omitted members out of what no shape reads: the XML in `$any`, and DataSets. What may be hidden is. */
 export class MarkupFilter {
@@ -44,7 +44,7 @@ export class MarkupFilter {
     const shape = isComplex(type) ? this.shapes.object(type) : undefined;
     const elements = leavesOf(shape?.type.particle).flatMap((leaf) => (leaf.kind === "element" ? leaf.element : []));
     for (const [key, inner] of entriesOf(value)) {
-      const isMeant = (name: string): boolean => bare(name) === bare(key);
+      const isMeant = (name: string): boolean => looseName(name) === looseName(key);
       if (shape?.members.some((member) => isMeant(member.slot.name.local) && this.isOmitted(shape, member)))
         setAt(value, [key], undefined);
       else if (key === "$any" && Array.isArray(inner)) value.$any = this.fragments(inner, []);

@@ -226,7 +226,7 @@ export class Reading implements XmlHandler, Packing {
         internal: `unknown: fail refuses ${clark(tag)}`,
       });
     }
-    this.departures.note("unknown-element", `${parent.name?.local ?? "(anonymous)"}/${clark(tag)}`);
+    this.departures.note("unknown-element", placeOf(parent, tag));
     return this.unknownPolicy === "keep" ? this.undeclared.keep(tag) : this.passOver(tag);
   }
 

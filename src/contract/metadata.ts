@@ -1,6 +1,7 @@
 import { RinseError } from "../errors.js";
 import { decodeFile } from "../xml/charset.js";
 import { parseDocument } from "../xml/document.js";
+import { normalizeLineEnds } from "../xml/escape.js";
 import { WSDL } from "../xml/namespaces.js";
 import { type XmlElement, childOf, elementsOf, serialize, textOf } from "../xml/tree.js";
 import { type ContractDocument, MAX_DEPTH, MAX_DOCUMENTS, isSchema, isWsdl, readDocument } from "./documents.js";
@@ -55,7 +56,7 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   };
   const gather = async (url: URL): Promise<void> => {
     const { bytes, charset } = counted("received", await exchange(url));
-    const text = decodeFile(bytes, charset).replace(/\r\n?/g, "\n");
+    const text = normalizeLineEnds(decodeFile(bytes, charset));
     for (const [node, ...ancestors] of contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH }))) {
       if (node.namespace === MEX && /^(Location|MetadataReference)$/.test(node.local)) await follow(node, url);
       else if (isWsdl(node) || isSchema(node)) {

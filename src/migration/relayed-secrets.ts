@@ -1,4 +1,4 @@
-import type { WholeReply } from "../backend/http/http-exchange.js";
+import type { WholeReply } from "../backend/buffer-sink.js";
 import type { Scrubber } from "../telemetry/scrubber.js";
 import { atOnce } from "../turns.js";
 

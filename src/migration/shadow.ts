@@ -1,5 +1,5 @@
 import { setImmediate as afterResponse } from "node:timers/promises";
-import type { WholeReply } from "../backend/http/http-exchange.js";
+import type { WholeReply } from "../backend/buffer-sink.js";
 import { notSent, valueOf } from "../backend/outcome.js";
 import { isKind } from "../errors.js";
 import type { Answer } from "../formats/answer.js";

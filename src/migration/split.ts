@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import type { WholeReply } from "../backend/http/http-exchange.js";
+import type { WholeReply } from "../backend/buffer-sink.js";
 import { type Outcome, andThen, answered, explained } from "../backend/outcome.js";
 import { relayedHeaders } from "../backend/http/relay.js";
 import { headerOf } from "../backend/transport.js";

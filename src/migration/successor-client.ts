@@ -1,7 +1,8 @@
 import { COST, replyRoom } from "../backend/budget.js";
+import { BufferSink, type WholeReply } from "../backend/buffer-sink.js";
 import { type Cancellation, withDeadline } from "../backend/cancellation.js";
 import { httpClientFor } from "../backend/http/http-client.js";
-import { BufferSink, type HttpClient, type WholeReply } from "../backend/http/http-exchange.js";
+import type { HttpClient } from "../backend/http/http-exchange.js";
 import { MeteredSink } from "../backend/metered-sink.js";
 import { type Outcome, andThen, valueOf } from "../backend/outcome.js";
 import { pickedHeaders } from "../backend/http/relay.js";

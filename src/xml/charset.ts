@@ -7,7 +7,7 @@ import { quote } from "../text.js";
 import { unfinishedUtf8 } from "./utf8.js";
 
 // Node 20 reads windows-1252 as Latin-1, so other charsets than Unicode's go to iconv-lite, loaded when one is met.
-const iconv = once(() => createRequire(import.meta.url)("iconv-lite") as typeof Iconv);
+export const iconv = once(() => createRequire(import.meta.url)("iconv-lite") as typeof Iconv);
 
 const MARKS: readonly [start: Buffer, charset: string][] = [
   [Buffer.from([0xef, 0xbb, 0xbf]), "utf-8"],

@@ -1,9 +1,7 @@
-import { createRequire } from "node:module";
-import type Iconv from "iconv-lite";
-import { cached, once } from "../collections.js";
+import { cached } from "../collections.js";
 import { RinseError } from "../errors.js";
+import { iconv } from "./charset.js";
 
-const iconv = once(() => createRequire(import.meta.url)("iconv-lite") as typeof Iconv);
 
 const MARKUP = '<?xml a="1"?>&#+/_:\r\n';
 

@@ -1,5 +1,5 @@
 import { escapeAttribute, escapeText } from "./escape.js";
-import type { QName, Tag } from "./names.js";
+import { type Tag, prefixedName } from "./names.js";
 import type { XmlHandler } from "./stream-parser.js";
 import { TextBuilder } from "./text-builder.js";
 
@@ -25,7 +25,7 @@ export class MarkupWriter implements XmlHandler {
 
   open(tag: Tag): void {
     let start = `${this.isInStartTag ? ">" : ""}${this.startOf(tag)}`;
-    for (const attribute of tag.attributes) start += ` ${qualified(attribute)}="${escapeAttribute(attribute.value)}"`;
+    for (const attribute of tag.attributes) start += ` ${prefixedName(attribute)}="${escapeAttribute(attribute.value)}"`;
     this.markup.add(start);
     this.openTags.push(tag);
     this.isInStartTag = true;
@@ -40,7 +40,7 @@ export class MarkupWriter implements XmlHandler {
 
   close(): void {
     const tag = this.openTags.pop() as Tag;
-    this.markup.add(this.isInStartTag ? "/>" : `</${qualified(tag)}>`);
+    this.markup.add(this.isInStartTag ? "/>" : `</${prefixedName(tag)}>`);
     this.isInStartTag = false;
   }
 
@@ -51,7 +51,7 @@ export class MarkupWriter implements XmlHandler {
   /** A start tag up to its attributes. */
   protected startOf(tag: Tag): string {
     const declares = this.depth === 0 ? tag.declares : tag.scope !== this.openTags.at(-1)?.scope;
-    return `<${qualified(tag)}${declares ? declarationsOf(tag.scope.declared) : ""}`;
+    return `<${prefixedName(tag)}${declares ? declarationsOf(tag.scope.declared) : ""}`;
   }
 }
 
@@ -90,7 +90,7 @@ export class FragmentWriter extends MarkupWriter {
   }
 
   override toString(): string {
-    return `<${qualified(this.root as Tag)}${declarationsOf(this.used)}${super.toString()}`;
+    return `<${prefixedName(this.root as Tag)}${declarationsOf(this.used)}${super.toString()}`;
   }
 
   protected override startOf(tag: Tag): string {
@@ -115,6 +115,3 @@ function declarationsOf(declared: ReadonlyMap<string, string>): string {
   return text;
 }
 
-function qualified({ prefix, local }: QName & { prefix: string }): string {
-  return prefix ? `${prefix}:${local}` : local;
-}

@@ -75,6 +75,11 @@ export function interned(text: string): string {
   return Object.keys(table)[0] ?? text;
 }
 
+/** A name as XML writes it: `prefix:local`, or `local` alone. */
+export function prefixedName({ prefix, local }: Pick<Tag, "prefix" | "local">): string {
+  return prefix ? `${prefix}:${local}` : local;
+}
+
 export function splitName(written: string): [prefix: string, local: string] {
   const colon = written.indexOf(":");
   return colon < 0 ? ["", written] : [written.slice(0, colon), written.slice(colon + 1)];

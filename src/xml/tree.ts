@@ -54,24 +54,34 @@ function replay(node: XmlNode, handler: XmlHandler): void {
   handler.close();
 }
 
+/** Builds a tree from a parser's events. */
+export class TreeBuilder implements XmlHandler {
+  root?: XmlElement;
+  private readonly openElements: XmlElement[] = [];
+
+  open(tag: Tag): void {
+    const element = { ...tag, children: [] };
+    this.openElements.at(-1)?.children.push(element);
+    this.openElements.push(element);
+    this.root ??= element;
+  }
+
+  text(text: string): void {
+    appendText(this.openElements.at(-1) as XmlElement, text);
+  }
+
+  close(): void {
+    this.openElements.pop();
+  }
+}
+
 /** The nodes of a piece of XML content, which must declare every prefix that it uses. */
 export function parseFragment(xml: string, maxDepth: number): XmlNode[] {
-  const open: XmlElement[] = [];
-  let root: XmlElement | undefined;
-  const handler: XmlHandler = {
-    open(tag) {
-      const element = { ...tag, children: [] };
-      open.at(-1)?.children.push(element);
-      open.push(element);
-      root ??= element;
-    },
-    text: (text) => appendText(open.at(-1) as XmlElement, text),
-    close: () => open.pop(),
-  };
-  const parser = new StreamParser(handler, maxDepth);
+  const tree = new TreeBuilder();
+  const parser = new StreamParser(tree, maxDepth);
   parser.write(`<fragment>${xml}</fragment>`);
   parser.end();
-  return root?.children ?? [];
+  return tree.root?.children ?? [];
 }
 
 /** A node as text that stands alone: it declares the namespaces that it took from around it. */

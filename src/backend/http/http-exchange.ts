@@ -4,7 +4,7 @@ import type { CallerLogin } from "../../mapping/caller-login.js";
 import type { Spellings } from "../../mapping/outgoing-headers.js";
 import { nextTurn } from "../../turns.js";
 import type { Cancellation } from "../cancellation.js";
-import { checkReplySize, connectionError, credentialsRefused } from "../failures.js";
+import { connectionError, credentialsRefused } from "../failures.js";
 import { wireHeaders } from "./header-names.js";
 import { type Outcome, answered, failedAfterSending, notSent } from "../outcome.js";
 import { isLostOnReuse } from "./sockets.js";
@@ -135,32 +135,3 @@ class ReplyHandler<T> implements Dispatcher.DispatchHandler {
   }
 }
 
-export interface WholeReply {
-  readonly status: number;
-  readonly headers: Headers;
-  readonly bytes: Buffer;
-}
-
-/** Keeps a reply as it is, up to a limit. */
-export class BufferSink implements ReplySink<WholeReply> {
-  private status = 0;
-  private headers: Headers = {};
-  private readonly chunks: Buffer[] = [];
-  private size = 0;
-
-  constructor(private readonly limit: number) {}
-
-  start(status: number, headers: Headers): void {
-    [this.status, this.headers] = [status, headers];
-  }
-
-  write(bytes: Buffer): void {
-    this.size += bytes.length;
-    checkReplySize(this.size, this.limit);
-    this.chunks.push(bytes);
-  }
-
-  end(): WholeReply {
-    return { status: this.status, headers: this.headers, bytes: Buffer.concat(this.chunks) };
-  }
-}

@@ -2,18 +2,18 @@ import { DEFAULT_LIMITS } from "../../codec/limits.js";
 import { RinseError } from "../../errors.js";
 import type { BackendSettings } from "../../mapping/backend.js";
 import { inTurns } from "../../turns.js";
+import { BufferSink } from "../buffer-sink.js";
 import { BinaryReplySink, toBinaryOutgoing } from "./binary.js";
 import { typedNamesOf } from "../binary/typed-names.js";
 import { type Cancellation, unlessCancelled } from "../cancellation.js";
 import { httpClientFor } from "./http-client.js";
-import { BufferSink, type HttpClient, type HttpRequest } from "./http-exchange.js";
+import type { HttpClient, HttpRequest } from "./http-exchange.js";
 import { type Outcome, valueOf } from "../outcome.js";
-import { type Outgoing, toOutgoing } from "./outgoing.js";
+import { type Outgoing, sentOverHttp, toOutgoing } from "./outgoing.js";
 import { paced } from "../payload.js";
 import type { NoteSecret } from "./schemes/scheme.js";
 import { StatusCheck } from "./status-check.js";
 import type { Declaration, ReplySink, SoapRequest, Transport } from "../transport.js";
-import { sentOverHttp } from "../witness.js";
 
 /** Some services answer a GET with their whole contract. */
 const MAX_PAGE_BYTES = 32 * 1024 * 1024;

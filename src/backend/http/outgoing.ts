@@ -1,11 +1,13 @@
-import { type Envelope, type EnvelopeText, addressingHeaders } from "../../codec/soap/envelope.js";
+import type { Envelope, EnvelopeText } from "../../codec/soap/envelope.js";
+import { httpSchemeOf } from "../../mapping/backend-auth.js";
 import type { BackendSettings } from "../../mapping/backend.js";
-import { type CallerLogin, authFor } from "../../mapping/caller-login.js";
+import type { CallerLogin } from "../../mapping/caller-login.js";
 import type { Work } from "../../turns.js";
+import { attemptText } from "../attempt-text.js";
 import { mtomRoot, swaRoot, writePackage } from "../mime/multipart-writer.js";
 import { type Payload, encodedPayload, envelopePayload } from "../payload.js";
-import { securedText } from "../security/ws-security.js";
-import type { SoapRequest } from "../transport.js";
+import type { Sent, SoapRequest } from "../transport.js";
+import { wireHeaders } from "./header-names.js";
 
 /** An HTTP request's content, ready to leave. */
 export interface Outgoing {
@@ -19,15 +21,6 @@ export interface Outgoing {
 
 /** An action is a URI, so what a header cannot hold is escaped as a URI's characters are. */
 const quoted = (action: string): string => `"${action.replace(/[^ !#-[\]-~]+/g, encodeURIComponent)}"`;
-
-/** The envelope for one attempt, with a message id and a Security header of its own. */
-export function attemptText(
-  { envelope, addressing, oneWay, login, context }: SoapRequest,
-  settings: BackendSettings,
-): Work<EnvelopeText> {
-  const headers = addressing ? addressingHeaders({ ...addressing, to: settings.to ?? settings.url, oneWay }) : "";
-  return securedText(envelope, headers, authFor(settings, login), settings.security, context);
-}
 
 /** One attempt, as SOAP's HTTP bindings have it. */
 export function* toOutgoing(request: SoapRequest, settings: BackendSettings): Work<Outgoing> {
@@ -54,3 +47,14 @@ export function* toOutgoing(request: SoapRequest, settings: BackendSettings): Wo
   headers["mime-version"] = "1.0";
   return { body, headers, login, text, attachments: envelope.attachments };
 }
+
+/** A scheme adds its header later and perhaps several times, so only its name is given. */
+export function sentOverHttp({ headers, body, text, attachments }: Outgoing, settings: Partial<BackendSettings>): Sent {
+  const scheme = httpSchemeOf(settings.auth);
+  return {
+    headers: wireHeaders({ ...headers, ...(scheme && { authorization: `${scheme} ...` }) }, settings.spellings),
+    body: text ?? (Buffer.isBuffer(body) ? body : undefined),
+    attachments,
+  };
+}
+

@@ -1,4 +1,4 @@
-import type { WholeReply } from "./http-exchange.js";
+import type { WholeReply } from "../buffer-sink.js";
 import { type Headers, headerOf } from "../transport.js";
 
 /** What concerns one connection, or is the gateway's own to say. */

@@ -3,7 +3,7 @@ import { PIECE_LENGTH } from "../../codec/long-text.js";
 import type { Attachment } from "../../codec/writing.js";
 import { slicesOf } from "../../pace.js";
 import type { Work } from "../../turns.js";
-import { type Attribute, type Tag, attributeOf, isNamed } from "../../xml/names.js";
+import { type Tag, attributeOf, isNamed, prefixedName } from "../../xml/names.js";
 import { XOP } from "../../xml/namespaces.js";
 import { parseInTurns } from "../../xml/parse-in-turns.js";
 import { StreamParser, type XmlHandler } from "../../xml/stream-parser.js";
@@ -32,7 +32,6 @@ const [IN_TEXT, IN_ATTRIBUTE] = [/[&<>\r]/g, /[&<"\t\n\r]/g];
 
 /** By code point, which is the order of UTF-8's bytes. */
 const compare = (a: string, b: string): number => (a === b ? 0 : Buffer.compare(Buffer.from(a), Buffer.from(b)));
-const qualified = ({ prefix, local }: Tag | Attribute): string => (prefix ? `${prefix}:${local}` : local);
 
 interface OpenElement {
   readonly end: string;
@@ -61,7 +60,7 @@ class CanonicalBody implements XmlHandler {
     }
     const outer: [string, string | undefined][] = [];
     const used = [tag, ...tag.attributes.filter(({ prefix }) => prefix)].sort((a, b) => compare(a.prefix, b.prefix));
-    this.add(`<${qualified(tag)}`);
+    this.add(`<${prefixedName(tag)}`);
     for (const { prefix, namespace } of used) {
       if (prefix === "xml" || this.declared.get(prefix) === namespace) continue;
       outer.push([prefix, this.declared.get(prefix)]);
@@ -71,9 +70,9 @@ class CanonicalBody implements XmlHandler {
     for (const each of tag.attributes.toSorted(
       (a, b) => compare(a.namespace, b.namespace) || compare(a.local, b.local),
     ))
-      this.attribute(qualified(each), each.value);
+      this.attribute(prefixedName(each), each.value);
     this.add(">");
-    this.elements.push({ end: `</${qualified(tag)}>`, outer });
+    this.elements.push({ end: `</${prefixedName(tag)}>`, outer });
   }
 
   text(text: string): void {

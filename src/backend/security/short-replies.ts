@@ -1,6 +1,6 @@
 import { Departures } from "../../codec/departures.js";
 import { StreamParser } from "../../xml/stream-parser.js";
-import { type XmlElement, appendText, descendantsOf, elementsOf, textOf } from "../../xml/tree.js";
+import { TreeBuilder, type XmlElement, descendantsOf, elementsOf, textOf } from "../../xml/tree.js";
 import { Decompression } from "../decompression.js";
 import { EnvelopeSink, type Reply } from "../envelope-sink.js";
 import { badReply } from "../failures.js";
@@ -18,29 +18,16 @@ export interface ShortMessage {
 
 /** Reads a reply that the contract does not describe. */
 export function shortReplySink(): ReplySink<Reply<ShortMessage>> {
-  const open: XmlElement[] = [];
-  let root: XmlElement | undefined;
+  const tree = new TreeBuilder();
+  const parser = new StreamParser(tree, MAX_DEPTH);
   let length = 0;
-  const parser = new StreamParser(
-    {
-      open(tag) {
-        const element = { ...tag, children: [] };
-        open.at(-1)?.children.push(element);
-        open.push(element);
-        root ??= element;
-      },
-      text: (text) => open.slice(-1).forEach((element) => appendText(element, text)),
-      close: () => open.pop(),
-    },
-    MAX_DEPTH,
-  );
   const sink = new EnvelopeSink<ShortMessage>({
     departures: new Departures(),
     attach() {},
     write: (text) => void parser.write(text),
     end() {
       parser.end();
-      return messageIn(root);
+      return messageIn(tree.root);
     },
   });
   const bounded: ReplySink<Reply<ShortMessage>> = {

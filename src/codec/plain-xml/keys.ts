@@ -1,10 +1,10 @@
 import { forbiddenCharacter } from "../../xml/escape.js";
 import { type QName, isLocalName, parseClark } from "../../xml/names.js";
+import { XMLNS } from "../../xml/namespaces.js";
 
 /** The key of an element's own text. */
 export const TEXT_KEY = "value";
 
-const XMLNS = "http://www.w3.org/2000/xmlns/";
 
 export const isAttributeKey = (key: string): boolean => key.startsWith("@");
 

@@ -1,7 +1,7 @@
 import { ANY_TYPE } from "../../contract/xsd/built-in-types.js";
 import { UNTYPED_ARRAY, encodedArrayType, parseArrayType } from "../../contract/xsd/encoded-arrays.js";
 import type { EncodedArray, Type } from "../../contract/xsd/model.js";
-import { type Tag, attributeOf } from "../../xml/names.js";
+import { type Tag, attributeOf, prefixedName } from "../../xml/names.js";
 import { SOAP_ENC } from "../../xml/namespaces.js";
 import { FinishingFrame, type Frame } from "../frames.js";
 import { itemsOf } from "../json/packed.js";
@@ -155,8 +155,7 @@ class EncodedArrayFrame extends ListFrame {
   /** An item that names no type has its element's, as in `<enc:int>`, else the array's. */
   private withItemType(tag: Tag): Tag {
     if (attributeOf(tag, XSI_TYPE.local, XSI_TYPE.namespace) !== undefined) return tag;
-    const own = tag.prefix ? `${tag.prefix}:${tag.local}` : tag.local;
-    const value = tag.namespace === SOAP_ENC ? own : this.itemTypeName;
+    const value = tag.namespace === SOAP_ENC ? prefixedName(tag) : this.itemTypeName;
     return value ? { ...tag, attributes: [...tag.attributes, { ...XSI_TYPE, prefix: "", value }] } : tag;
   }
 

@@ -2,7 +2,7 @@ import { type Wildcard, allows } from "../../contract/xsd/model.js";
 import { isKind } from "../../errors.js";
 import type { Work } from "../../turns.js";
 import { escapeAttribute, escapeText, forbiddenCharacter, isBlank } from "../../xml/escape.js";
-import { type QName, Scope, type Tag, isNamed } from "../../xml/names.js";
+import { type QName, Scope, type Tag, isNamed, prefixedName } from "../../xml/names.js";
 import { XML, XMLNS } from "../../xml/namespaces.js";
 import { parseInTurns } from "../../xml/parse-in-turns.js";
 import { StreamParser, type XmlHandler } from "../../xml/stream-parser.js";
@@ -51,7 +51,6 @@ function* parse(value: Value, handler: XmlHandler): Work<string | undefined> {
   }
 }
 
-const qualified = ({ prefix, local }: QName & { prefix: string }): string => (prefix ? `${prefix}:${local}` : local);
 
 class FragmentChecker implements XmlHandler {
   mistake?: string;
@@ -62,8 +61,8 @@ class FragmentChecker implements XmlHandler {
 
   open(tag: Tag): void {
     const { scopes } = this;
-    this.checkCharacters(qualified(tag));
-    for (const attribute of tag.attributes) this.checkCharacters(`${qualified(attribute)} ${attribute.value}`);
+    this.checkCharacters(prefixedName(tag));
+    for (const attribute of tag.attributes) this.checkCharacters(`${prefixedName(attribute)} ${attribute.value}`);
     if (tag.scope !== (scopes.at(-1) ?? Scope.root)) this.checkDeclarations(tag.scope);
     if (scopes.push(tag.scope) !== 2 || this.rules.mixed) return;
     if (this.rules.reserved.some((name) => isNamed(name, tag.namespace, tag.local)))
@@ -115,11 +114,11 @@ class FragmentCopier implements XmlHandler {
     const outer = this.tags.at(-1);
     this.tags.push(tag);
     if (!outer) return;
-    this.markup(`${this.isInStartTag ? ">" : ""}<${qualified(tag)}`);
+    this.markup(`${this.isInStartTag ? ">" : ""}<${prefixedName(tag)}`);
     this.isInStartTag = true;
     if (tag.scope !== outer.scope)
       for (const [prefix, namespace] of tag.scope.declared) this.attribute(`xmlns${prefix && `:${prefix}`}`, namespace);
-    for (const attribute of tag.attributes) this.attribute(qualified(attribute), attribute.value);
+    for (const attribute of tag.attributes) this.attribute(prefixedName(attribute), attribute.value);
   }
 
   text(text: string): void {
@@ -130,7 +129,7 @@ class FragmentCopier implements XmlHandler {
 
   close(): void {
     const tag = this.tags.pop() as Tag;
-    if (this.tags.length > 0) this.markup(this.isInStartTag ? "/>" : `</${qualified(tag)}>`);
+    if (this.tags.length > 0) this.markup(this.isInStartTag ? "/>" : `</${prefixedName(tag)}>`);
     this.isInStartTag = false;
   }
 

@@ -224,6 +224,7 @@ export class Slot {
 
 const isBuiltIn = (type: Type): boolean => type.name?.namespace === XSD;
 
-function withLabel(label: string, shape: Shape, content: Value): Value {
+/** Adds `$type` to a value. A value that has no members goes into `value` beside it. */
+export function withLabel(label: Value | undefined, shape: Shape, content: Value): Value {
   return shape.hasMembers && isObject(content) ? { $type: label, ...content } : { $type: label, value: content };
 }

@@ -11,7 +11,7 @@ import type { Member } from "../shapes/layout.js";
 import { ObjectShape } from "../shapes/object.js";
 import type { Shapes } from "../shapes/compiler.js";
 import type { Shape } from "../shapes/shape.js";
-import type { Slot } from "../shapes/slot.js";
+import { type Slot, withLabel } from "../shapes/slot.js";
 import { KEPT_KEY, type Keys, type View, constantsOf, shownKeysOf, unwrappedKeyOf, viewsOf } from "./view.js";
 
 type Convert = (slot: Slot, value: Value, index: number) => Work<Value | undefined>;
@@ -42,7 +42,7 @@ export class Conversion {
     if (key !== undefined) {
       const inner = own(object, key);
       if (isMessage) return inner === undefined ? {} : { [key]: inner };
-      return shape.type === slot.type ? inner : labelled(object.$type, inner ?? null, this.viewed.of(shape.type));
+      return shape.type === slot.type ? inner : withLabel(object.$type, this.viewed.of(shape.type), inner ?? null);
     }
     if (keeps) this.keepUnwrapped(shape, content, object);
     for (const { moves } of views) {
@@ -133,10 +133,6 @@ function inOrder(object: ValueObject, keys: Keys): ValueObject {
   const ordered: ValueObject = {};
   for (const key of ["$type", ...keys]) if (own(object, key) !== undefined) put(ordered, key, own(object, key));
   return { ...ordered, ...object };
-}
-
-function labelled($type: Value | undefined, content: Value, shape: Shape): Value {
-  return shape.hasMembers && isObject(content) ? { $type, ...content } : { $type, value: content };
 }
 
 /** A copy of an object, with the values that `convert` gives for its members. */

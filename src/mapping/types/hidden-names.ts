@@ -1,3 +1,4 @@
+import { looseName } from "../../codec/naming.js";
 import { type Rule, omits } from "../../codec/rules.js";
 import type { Shapes } from "../../codec/shapes/compiler.js";
 import type { Member } from "../../codec/shapes/layout.js";
@@ -5,7 +6,6 @@ import { ObjectShape } from "../../codec/shapes/object.js";
 import type { Type } from "../../contract/xsd/model.js";
 import type { RequestContext } from "../sources.js";
 
-const bare = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
 
 /**
  * Tells the names that some rule may omit from a reply, however they are spelt. XML that the contract does not
@@ -20,8 +20,8 @@ export function hiddenNames(
       own.some((rule) => omits(rule, origin, "response")),
     ),
   );
-  const names = new Set(omitted.flatMap(namesOf).map(bare));
-  return names.size > 0 ? (local) => names.has(bare(local)) : undefined;
+  const names = new Set(omitted.flatMap(namesOf).map(looseName));
+  return names.size > 0 ? (local) => names.has(looseName(local)) : undefined;
 }
 
 function namesOf({ role, slot }: Member): string[] {

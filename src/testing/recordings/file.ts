@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Scalar, parse, stringify } from "yaml";
-import type { WholeReply } from "../../backend/http/http-exchange.js";
+import type { WholeReply } from "../../backend/buffer-sink.js";
 import { swaRoot, writePackage } from "../../backend/mime/multipart-writer.js";
 import { whyUnreadable } from "../../contract/fetch.js";
 import { RinseError, messageOf } from "../../errors.js";

@@ -1,5 +1,8 @@
 import type { Headers } from "../../transport.js";
 
+/** The size limit for the body of a 401, in bytes. */
+export const MAX_CHALLENGE_PAGE = 1024 * 1024;
+
 /** One offer of a WWW-Authenticate header. */
 export interface Challenge {
   /** As the server spells it. */

@@ -1,17 +1,17 @@
 import type { Dispatcher } from "undici";
 import { RinseError, isKind, messageOf } from "../../../errors.js";
+import { BufferSink } from "../../buffer-sink.js";
 import type { Cancellation } from "../../cancellation.js";
 import { dispatcherFor } from "../dispatcher.js";
 import { unreachable } from "../../failures.js";
-import { BufferSink, type HttpClient, type HttpRequest, exchange } from "../http-exchange.js";
+import { type HttpClient, type HttpRequest, exchange } from "../http-exchange.js";
 import { type Outcome, answered, valueOf } from "../../outcome.js";
 import type { ReplySink } from "../../transport.js";
 import type { SecurityContext, WindowsAccount } from "../../windows/context.js";
 import { endPointBindingOf } from "../../windows/end-point-binding.js";
-import { challengesIn } from "./challenges.js";
+import { MAX_CHALLENGE_PAGE, challengesIn } from "./challenges.js";
 import { type Target, authorized, unlessChallenged } from "./scheme.js";
 
-const MAX_CHALLENGE_PAGE = 1024 * 1024;
 
 /** Kerberos as RFC 4559's Negotiate. Each request has a token of its own, so any connection will do. */
 export class NegotiateClient implements HttpClient {

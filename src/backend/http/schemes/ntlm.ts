@@ -2,18 +2,18 @@ import type { Socket } from "node:net";
 import type { Dispatcher } from "undici";
 import { isKind, messageOf } from "../../../errors.js";
 import type { NtlmAccount } from "../../../mapping/format.js";
+import { BufferSink, type WholeReply } from "../../buffer-sink.js";
 import type { Cancellation } from "../../cancellation.js";
 import { credentialsRefused, unreachable } from "../../failures.js";
-import { BufferSink, type HttpClient, type HttpRequest, type WholeReply, exchange } from "../http-exchange.js";
+import { type HttpClient, type HttpRequest, exchange } from "../http-exchange.js";
 import { authenticate, negotiateMessage } from "../../windows/ntlm/messages.js";
 import { type Outcome, answered, valueOf } from "../../outcome.js";
 import { type ReplySink, headerOf } from "../../transport.js";
 import { endPointBindingOf } from "../../windows/end-point-binding.js";
-import { challengesIn } from "./challenges.js";
+import { MAX_CHALLENGE_PAGE, challengesIn } from "./challenges.js";
 import { PasswordTrials } from "../../password-trials.js";
 import { authorized, unlessChallenged } from "./scheme.js";
 
-const MAX_CHALLENGE_PAGE = 1024 * 1024;
 const NEGOTIATION = negotiateMessage("none").toString("base64");
 
 /** NTLM signs a connection in, not a request. So each call has a connection to itself from handshake to reply. */

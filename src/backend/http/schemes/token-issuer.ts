@@ -1,9 +1,10 @@
 import { FETCH_TIMEOUT_MS, basicAuthorization } from "../../../contract/fetch.js";
 import { RinseError, isKind } from "../../../errors.js";
 import type { OAuth2Account } from "../../../mapping/format.js";
+import { BufferSink } from "../../buffer-sink.js";
 import { type Cancellation, withDeadline } from "../../cancellation.js";
 import { Decompression } from "../../decompression.js";
-import { BufferSink, type HttpClient } from "../http-exchange.js";
+import type { HttpClient } from "../http-exchange.js";
 import { Refusal, valueOf } from "../../outcome.js";
 import type { Grant } from "../../sign-in.js";
 import { tlsForOthers } from "../../tls-options.js";
