@@ -3,7 +3,7 @@ import { codeOf, messageOf } from "./errors.js";
 /** Why a connection gave no reply, in words that hold no address. */
 export interface Cause {
   readonly what: string;
-  /** The key of a mapping that would settle it. */
+  /** Advice that names the mapping key to change. */
   readonly remedy?: string;
   /** Whether the other side did answer, though not in HTTP that can be read. */
   readonly isReply?: boolean;
@@ -12,7 +12,7 @@ export interface Cause {
 const OLD_TLS = "set backend.tls.minVersion: TLSv1";
 const CLIENT_CERTIFICATE = "backend.tls.cert and backend.tls.key";
 
-/** By an error's name, code and message, with spaces for underscores. The first match counts. */
+/** Patterns over an error's name, code and message, with spaces for underscores. The first match wins. */
 const CAUSES: readonly [RegExp, Cause][] = [
   [/cert altname/i, { what: "its certificate is for another host name", remedy: "use that name in backend.url" }],
   [/cert has expired|cert not yet valid/i, { what: "its certificate has expired or is not yet valid" }],
@@ -63,7 +63,7 @@ const CAUSES: readonly [RegExp, Cause][] = [
   ],
 ];
 
-/** For an error that came before a reply's body. */
+/** Explains an error that occurred before the reply's body started. */
 export function causeOf(error: unknown): Cause | undefined {
   if (!(error instanceof Error)) return undefined;
   const text = `${error.name} ${codeOf(error)} ${messageOf(error)}`.replaceAll("_", " ");
@@ -74,7 +74,7 @@ export function worded({ what, remedy }: Cause): string {
   return remedy ? `${what}; ${remedy}` : what;
 }
 
-/** A 403 that is no verdict on credentials. */
+/** Explains a 403 that may come from a firewall rather than from wrong credentials. */
 export function forbidden(isPage: boolean): string {
   const causes = "the gateway's address, its User-Agent (backend.headers) or the request's content";
   return isPage

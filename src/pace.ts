@@ -29,7 +29,7 @@ export function* slicesOf(text: string, size = SLICE_LENGTH): Iterable<string> {
   }
 }
 
-/** The same text in one block. One that was added up bit by bit takes tens of bytes for each bit until it is measured. */
+/** Makes V8 flatten a concatenated string, which until then takes tens of bytes for each part. */
 export function flattened(text: string): string {
   Buffer.byteLength(text);
   return text;
@@ -55,7 +55,7 @@ export function* sorted<T>(items: readonly T[], compare: (a: T, b: T) => number)
   return merged;
 }
 
-/** A text that is known at once, or the work that finds it. Most values are small, and would only pay for a generator. */
+/** A string, or a generator that produces one. Small values avoid the cost of a generator this way. */
 export type TextOrWork = string | undefined | Work<string | undefined>;
 
 export function textAtOnce(found: TextOrWork): string | undefined {

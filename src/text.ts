@@ -19,14 +19,14 @@ export function didYouMean(name: string, known: Iterable<string>): string {
   let least = Math.max(2, Math.floor(wanted.length / 3)) + 1;
   for (const candidate of known) {
     const steps = distance(wanted, candidate.toLowerCase());
-    // Two steps take a short name to almost any other, so there they must be a swap.
+    // Two edits turn a short name into almost any other, so there only swapped letters count.
     const isFar = steps === 2 && wanted.length <= 3 && lettersOf(wanted) !== lettersOf(candidate.toLowerCase());
     if (steps < least && !isFar) [best, least] = [candidate, steps];
   }
   return best === undefined ? "" : `; did you mean "${best}"?`;
 }
 
-/** The same, but when none is near it says what there is to choose from. */
+/** Like `didYouMean`, but lists the known names when none is near. */
 export function suggestion(name: string, known: Iterable<string>): string {
   const candidates = [...known];
   if (candidates.length === 0) return "";

@@ -38,7 +38,7 @@ function oneTurnOf<T>(work: Work<T>): IteratorResult<void, T> {
   return step;
 }
 
-/** For those who cannot wait, such as `createCodec`. */
+/** Runs work to its end without yielding, for synchronous callers such as `createCodec`. */
 export function atOnce<T>(work: Work<T>): T {
   for (;;) {
     const step = work.next();

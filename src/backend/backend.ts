@@ -27,15 +27,15 @@ export interface BackendParts {
 }
 
 interface CallOptions {
-  /** For the whole call, with its waiting and its retries, in milliseconds. */
+  /** The deadline for the whole call in milliseconds, including queueing and retries. */
   readonly timeout: number;
-  /** Whether doing it twice does no harm. */
+  /** Whether the call is safe to repeat. */
   readonly isRead: boolean;
-  /** In place of the service's. */
+  /** Overrides `backend.retries`. */
   readonly retries?: number;
   readonly cancellation: Cancellation;
   readonly reserve: Reserve;
-  /** Gives the witness for an attempt, when the request is traced. */
+  /** Returns the observer that records an attempt, when the request is traced. */
   readonly witnessAt?: (url: string) => Witness | undefined;
 }
 
@@ -44,7 +44,7 @@ type Attempt<T> = () => Promise<Outcome<T>>;
 const FIRST_BACKOFF_MS = 50;
 const LONGEST_BACKOFF_MS = 2000;
 
-/** One SOAP service: envelope in, envelope out, within the limits that protect it. */
+/** Calls one SOAP service, through its circuit breaker, concurrency limit and retries. */
 export class Backend {
   private readonly transport: Transport;
   private withoutCredentials?: HttpTransport;
@@ -165,7 +165,7 @@ export class Backend {
   }
 }
 
-/** Whether the service did not work. A fault is an answer. */
+/** Whether the error means that the service is down. A SOAP fault does not. */
 function isOutage(error: unknown): boolean {
   return isKind(error, "unreachable", "connection-lost") || error instanceof ErrorPage;
 }

@@ -5,21 +5,21 @@ import { Backend, type BackendParts } from "./backend.js";
 /** A time-out belongs to each call, so changing it needs no new back end. */
 const keyOf = memoized(({ name, backend }: Service) => JSON.stringify([name, { ...backend, timeout: undefined }]));
 
-/** The way to a service. Failures and running calls on one way say nothing about another. */
+/** Back ends with the same key share a circuit breaker and a concurrency limit. */
 const wayOf = ({ name, backend: { url, proxy, tls } }: Service): string => JSON.stringify([name, url, proxy, tls]);
 
 interface Entry {
   readonly name: string;
   readonly way: string;
   readonly backend: Backend;
-  /** For an address that a login has named: the key of the service's own entry, and the calls that are running. */
+  /** Set when a login chose this address. It is the key of the service's main entry. */
   readonly owner?: string;
   running: number;
 }
 
 /**
- * The gateway's back ends. One whose settings a reload leaves alone is kept, with its connections. One whose settings
- * change hands its breaker and its limiter on, for as long as it is the same service.
+ * The gateway's back ends. A reload keeps those whose settings are unchanged, with their connections. A changed one
+ * inherits the breaker and the limiter if its name, URL, proxy and TLS settings are the same.
  */
 export class Backends {
   private readonly entries = new Map<string, Entry>();
@@ -50,7 +50,7 @@ export class Backends {
     return call(entry.backend).finally(() => entry.running--);
   }
 
-  /** Puts the limits of these services in force. */
+  /** Applies the breaker and concurrency settings of these services. */
   adopt(services: readonly Service[]): void {
     for (const service of services) {
       const { breaker, limiter } = this.of(service);
@@ -59,7 +59,7 @@ export class Backends {
     }
   }
 
-  /** Each with its mapping's name. */
+  /** Lists the back ends, each with its mapping's name. */
   all(): [string, Backend][] {
     return [...this.entries.values()].filter(({ owner }) => !owner).map(({ name, backend }) => [name, backend]);
   }

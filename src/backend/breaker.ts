@@ -34,7 +34,7 @@ export class Breaker {
     throw new RinseError("unavailable", "The service keeps failing, so it was not called.", { headers });
   }
 
-  /** Lets a call go, and gives the function that takes its verdict. */
+  /** Admits a call, and returns the function that reports its result. */
   admit(): (verdict: Verdict) => void {
     this.check();
     const { epoch } = this;

@@ -6,16 +6,16 @@ export const COST = { request: 20, rawRequest: 6, reply: 3, stored: 6, relayed: 
 
 /** Up to this much a request is small, and does not wait for large ones. */
 const SMALL = 2 * 1024 * 1024;
-/** Small ones share a room of their own. Those up to `TINY` go on even when that is full. */
+/** Small requests share this separate allowance. Those up to `TINY` are admitted even when it is full. */
 const SMALL_ROOM = 64 * 1024 * 1024;
 const TINY = 64 * 1024;
 /** A waiting reply holds one of its service's connections. */
 const MAX_WAITING = 16;
 
-/** How long a message that can still be refused waits for room. */
+/** How long a message may wait for memory before it is refused. */
 export const patienceWithin = (timeout: number): number => Math.min(timeout / 2, 10_000);
 
-/** Room for a call's reply. A write has been made by then, so its reply waits for as long as the call may. */
+/** Reserves memory for a reply. A write has already happened by then, so its reply waits until the call's deadline. */
 export function replyRoom(lease: Lease, cost: number, isRead: boolean, timeout: number): Reserve {
   return (bytes) => lease.grow(cost * bytes, isRead ? patienceWithin(timeout) : Infinity);
 }
@@ -23,23 +23,23 @@ export function replyRoom(lease: Lease, cost: number, isRead: boolean, timeout: 
 /** One request's part of the budget. */
 export class Lease {
   bytes = 0;
-  /** Its bytes only wait for a caller, to send the rest or to take them, which may be a long time. */
+  /** Whether the bytes are only waiting for the caller to upload or download, which may take a long time. */
   isIdle = false;
   hasEnded = false;
 
   constructor(private readonly budget: Budget) {}
 
-  /** Adds memory for work. It gives a promise when it has to wait, and refuses when its patience runs out. */
+  /** Reserves more memory. Returns a promise if it has to wait, which rejects after `maxWait` milliseconds. */
   grow(bytes: number, patience: number): Promise<void> | undefined {
     return this.budget.grow(this, bytes, patience);
   }
 
-  /** For a body as it arrives. Throws when those that wait for callers leave no room for it. */
+  /** Accounts for a request body as it arrives. Throws when idle leases leave no room for it. */
   receive(bytes: number): void {
     if (!this.budget.hold(this, bytes)) throw this.budget.refusal();
   }
 
-  /** For an answer that is made: only its bytes are left. */
+  /** Shrinks the lease to the size of the finished response. */
   send(bytes: number): void {
     this.budget.hold(this, bytes);
   }
@@ -57,8 +57,8 @@ interface Waiter {
 }
 
 /**
- * `limits.inFlightBytes`. One message at a time may go beyond it, so that a message larger than the budget is served,
- * and so that two which each have a part of it never wait for each other.
+ * Enforces `limits.inFlightBytes`. One message at a time may exceed the limit, so that a message larger than the budget
+ * is still served, and two messages that each hold a part of it cannot deadlock.
  */
 export class Budget {
   refused = 0;

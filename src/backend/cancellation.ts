@@ -21,7 +21,7 @@ export class Cancellation {
   }
 }
 
-/** The same work, which stops at its next yield once the call is cancelled. */
+/** Wraps work so that it stops at its next yield once the call is cancelled. */
 export function* unlessCancelled<T>(work: Work<T>, cancellation: Cancellation): Work<T> {
   for (;;) {
     const step = work.next();
@@ -31,7 +31,7 @@ export function* unlessCancelled<T>(work: Work<T>, cancellation: Cancellation): 
   }
 }
 
-/** Waits for work, which is left running when the time is up. Undefined then. */
+/** Resolves to undefined when the time is up. The work is not cancelled. */
 export async function waitAtMost<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const timeIsUp = new Promise<undefined>((resolve) => {

@@ -74,7 +74,7 @@ function getEnvelope({ href }: URL): string {
   return start + end;
 }
 
-/** A GET, or the POST of an envelope. */
+/** Sends a GET, or a POST when there is an envelope. */
 async function get(
   client: HttpClient,
   { origin, pathname, search }: URL,
@@ -100,7 +100,7 @@ async function get(
 }
 
 function withCause(error: unknown): never {
-  // Whoever loads a contract runs the gateway, and needs the cause.
+  // This error goes to the operator and not to a caller, so it may include the internal cause.
   if (!(error instanceof RinseError)) throw error;
   const { internal } = error.details;
   throw new RinseError("contract", internal ? `${error.message.replace(/\.$/, "")} (${internal})` : error.message);

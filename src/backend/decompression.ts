@@ -9,7 +9,7 @@ interface Unpacking {
   readonly finished: Promise<void>;
 }
 
-/** Unpacks a reply for another sink, and refuses one that is larger than the limit before or after that. */
+/** Decompresses a reply for another sink. The size limit applies both before and after decompression. */
 export class Decompression<T> implements ReplySink<T> {
   private encoding = "";
   private unpacking?: Unpacking;
@@ -36,7 +36,7 @@ export class Decompression<T> implements ReplySink<T> {
     if (!this.encoding) return this.inner.write(bytes);
     if (bytes.length === 0) return undefined;
     const { stream, finished } = (this.unpacking ??= this.open(bytes));
-    // Whatever follows the end of the packed data is never taken.
+    // zlib never consumes bytes that follow the compressed data, so this write may never call back.
     return Promise.race([finished, new Promise<void>((resolve) => stream.write(bytes, () => resolve()))]);
   }
 
@@ -48,7 +48,7 @@ export class Decompression<T> implements ReplySink<T> {
   private open(start: Buffer): Unpacking {
     const stream = unpackerFor(this.encoding, start);
     const finished = this.passOn(stream);
-    // It is awaited only while bytes come.
+    // Nothing awaits this between writes, so a failure would be an unhandled rejection.
     finished.catch(() => {});
     return { stream, finished };
   }

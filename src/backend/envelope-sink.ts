@@ -10,7 +10,7 @@ import { isPackage, unpack } from "./mime/multipart.js";
 import { type Headers, type ReplySink, headerOf } from "./transport.js";
 
 const BYTES_PER_STEP = 8 * 1024;
-/** An ordinary reply is read as it arrives, and only what follows in steps. */
+/** This many bytes are parsed without yielding to the event loop. The rest is parsed in steps. */
 const READ_AT_ONCE = 128 * 1024;
 
 /** Takes an envelope's text as it arrives. */
@@ -33,7 +33,7 @@ export class EnvelopeSink<T extends { fault?: unknown }> implements ReplySink<Re
   private type: MediaType = parseMediaType();
   private text?: TextStream;
   private received = 0;
-  /** The bytes that wait: for enough to tell what they are, or for the end when they cannot be read as they come. */
+  /** Bytes are buffered until their format can be detected, or to the end if the reply cannot be streamed. */
   private readonly parts: Buffer[] = [];
 
   constructor(private readonly reader: EnvelopeReader<T>) {}
@@ -72,7 +72,7 @@ export class EnvelopeSink<T extends { fault?: unknown }> implements ReplySink<Re
     }
   }
 
-  /** None for a package, whose envelope refers to later parts, nor when any later byte may decide the charset. */
+  /** Returns undefined when the reply cannot be streamed: it is multipart, or its two charset labels disagree. */
   private streamFor(head: Buffer): TextStream | undefined {
     const label = this.type.parameters.get("charset");
     return isPackage(head, this.type) || rivalCharset(head, label) ? undefined : new TextStream(label);

@@ -2,7 +2,7 @@ import { type Cause, worded } from "../connection-causes.js";
 import { type ErrorKind, RinseError, codeOf, messageOf } from "../errors.js";
 import { Refusal } from "./outcome.js";
 
-/** A broken connection as callers may hear of it: without the service's address. */
+/** The error for a failed connection. Its message does not reveal the service's address. */
 export function connectionError(error: unknown, wasSent: boolean, cause?: Cause): RinseError {
   if (error instanceof RinseError) return error;
   const internal = `${codeOf(error) ?? "error"}: ${messageOf(error).trim()}`;
@@ -26,7 +26,7 @@ export function credentialsRefused(
   return new Refusal(kind, "The service refused the gateway's credentials.", { internal, headers });
 }
 
-/** The caller's own login is wrong. It is no 401, since the gateway has no challenge that would ask for another. */
+/** The caller's own login is wrong. The status is 403, because a 401 would need a challenge from the gateway. */
 export function loginRefused(
   internal: string,
   kind: ErrorKind = "bad-reply",
@@ -35,7 +35,7 @@ export function loginRefused(
   return new Refusal(kind, "The service refused the caller's login.", { status: 403, internal, headers });
 }
 
-/** A 5xx that is no fault: the service, or a proxy before it, says that it is not working. */
+/** A 5xx reply from the service or a proxy that is not a SOAP fault. */
 export class ErrorPage extends RinseError {}
 
 export function badReply(reason: string, internal?: string): RinseError {

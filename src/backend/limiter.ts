@@ -3,7 +3,7 @@ import type { Cancellation } from "./cancellation.js";
 
 const MAX_WAITING = 1000;
 
-/** Lets so many calls run at once. A bounded number more wait their turn, in order. */
+/** Limits concurrent calls. Further calls wait in a bounded first-in, first-out queue. */
 export class Limiter {
   running = 0;
   private readonly queue = new Set<() => void>();

@@ -1,9 +1,9 @@
 import { type Headers, type ReplySink, headerOf } from "./transport.js";
 
-/** Asks for room for so many more bytes of a reply. It gives a promise when the reply has to wait for it. */
+/** Reserves memory for more bytes of a reply. Returns a promise if the reply has to wait. */
 export type Reserve = (bytes: number) => Promise<void> | undefined;
 
-/** Holds a reply back until there is room for it. One that gives its length gets all its room at once. */
+/** Pauses a reply until the memory budget has room. A reply with a Content-Length reserves all of it at once. */
 export class MeteredSink<T> implements ReplySink<T> {
   private declared = 0;
   private received = 0;

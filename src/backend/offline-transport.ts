@@ -11,7 +11,7 @@ import type { Declaration, ReplySink, Sent, SoapRequest, Transport } from "./tra
 /** Gives the reply in the service's place, or throws. */
 export type Responder = (sent: Sent, declaration: Declaration) => WholeReply;
 
-/** Writes each request and reads each reply as ever, and connects to nothing. */
+/** Writes requests and reads replies as usual, but takes each reply from a `Responder` instead of the network. */
 export class OfflineTransport implements Transport {
   constructor(
     private readonly settings: BackendSettings,

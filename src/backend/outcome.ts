@@ -26,13 +26,13 @@ export const failedAfterSending = (error: unknown): Failure => ({
 
 export const mayHaveActed = ({ kind }: Outcome<unknown>): boolean => kind === "answered" || kind === "unknown";
 
-/** The value, for those to whom it does not matter how far a failed call got. */
+/** Returns the value, or throws the error without saying whether the request was sent. */
 export function valueOf<T>(outcome: Outcome<T>): T {
   if ("error" in outcome) throw outcome.error;
   return outcome.value;
 }
 
-/** Goes on with an answer. Whatever fails from here on, the service has still answered. */
+/** Maps an answer. If `next` fails, the outcome still counts as answered. */
 export async function andThen<T, U>(outcome: Outcome<T>, next: (value: T) => U | Promise<U>): Promise<Outcome<U>> {
   try {
     return "error" in outcome ? outcome : answered(await next(outcome.value));
@@ -41,7 +41,7 @@ export async function andThen<T, U>(outcome: Outcome<T>, next: (value: T) => U |
   }
 }
 
-/** A write's outcome, whose error tells the caller whether it is safe to send the write again. */
+/** Adds to the error of a failed write whether the request may have been carried out. */
 export function explained<T>(outcome: Outcome<T>): Outcome<T> {
   if (!("error" in outcome) || !(outcome.error instanceof RinseError)) return outcome;
   const { kind, message, details } = outcome.error;

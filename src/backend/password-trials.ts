@@ -2,16 +2,16 @@ import type { Cancellation } from "./cancellation.js";
 import { credentialsRefused } from "./failures.js";
 import { SignInPause } from "./sign-in-pause.js";
 
-/** A refusal comes quickly, so a trial that takes longer is a slow operation, and need not hold up the others. */
+/** Refusals come quickly. A trial that takes longer than this is a slow operation, and stops blocking other calls. */
 const PATIENCE_MS = 1000;
 
 /**
- * Protects an account whose password is only ever tested by real calls. While the password is in doubt, one call tries
- * it and the others wait. After a refusal none goes for a while.
+ * Keeps a wrong password from locking its account. Until the password is known to work, one call tries it while the
+ * others wait. After a refusal, all calls are refused for a while.
  */
 export class PasswordTrials {
   private isProven = false;
-  /** A password that has worked gets a second trial, since calls that overtake each other are refused too. */
+  /** A password that has worked gets a second try, because servers also refuse requests that arrive out of order. */
   private hasCredit = false;
   private trial?: { readonly call: Cancellation; readonly waiting: Set<() => void>; readonly until: number };
   private readonly pause = new SignInPause();
@@ -55,7 +55,7 @@ export class PasswordTrials {
     this.isProven = false;
   }
 
-  /** The password was refused in answer to a new challenge. Gives whether that is final. */
+  /** Records that the password was refused after a fresh challenge, and returns whether to give up. */
   refused(call: Cancellation): boolean {
     this.doubted();
     if (this.trial?.call !== call) return false;

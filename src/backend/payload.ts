@@ -4,7 +4,7 @@ import { countText, isDue, slicesOf } from "../pace.js";
 import { type Work, nextTurn } from "../turns.js";
 import { XmlEncoder } from "../xml/encoder.js";
 
-/** Bytes that are too many to hold at once. They are made anew each time that they are sent. */
+/** A payload too large to hold in memory at once. Its pieces are generated again for each send. */
 export interface Pieces {
   readonly length: number;
   pieces(): Iterable<Buffer>;
@@ -27,7 +27,7 @@ export function envelopePayload({ start, packed, end }: EnvelopeText): Payload {
   return joined([Buffer.from(start), { length: packed.bytes, pieces: () => unpacked(packed) }, Buffer.from(end)]);
 }
 
-/** In another charset than UTF-8. Its length goes before it, so all of it is encoded before any is sent. */
+/** Encodes an envelope in a charset other than UTF-8. All of it is encoded first, to get the Content-Length. */
 export function* encodedPayload(text: EnvelopeText, charset: string): Work<Payload> {
   const encoder = new XmlEncoder(charset);
   const plain: Buffer[] = [];
@@ -45,7 +45,7 @@ export function* encodedPayload(text: EnvelopeText, charset: string): Work<Paylo
   return joined([...plain, { length: packed.bytes, pieces: () => unpacked(packed) }]);
 }
 
-/** A socket that takes all it is given never makes its writer wait, so this does. */
+/** Yields to the event loop after each piece, because a fast socket applies no backpressure. */
 export async function* paced(payload: Pieces): AsyncIterable<Buffer> {
   for (const piece of payload.pieces()) {
     yield piece;

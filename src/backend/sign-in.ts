@@ -21,7 +21,7 @@ export class SignIn<T, Cause = never> {
   /** `obtain` has a deadline of its own, because it goes on when the call that began it is cancelled. */
   constructor(private readonly obtain: (cause?: Cause) => Promise<Grant<T>>) {}
 
-  /** For operators. A refusal is shown until an attempt succeeds. */
+  /** The state that operators see. A refusal is shown until an attempt succeeds. */
   get status(): { state: "signed-in" | "signing-in" | "signed-out" | "refused"; error?: Refusal } {
     if (this.held && Date.now() < this.held.until) return { state: "signed-in" };
     if (this.pause.refusal) return { state: "refused", error: this.pause.refusal };

@@ -17,7 +17,7 @@ export function tlsForService(tls: Connection["tls"]): ConnectionOptions {
   return { ...tls, ...(isOld && OF_OLD_SERVERS) };
 }
 
-/** For a proxy or an import's host: the private authority beside the public ones, and nothing else of the service's. */
+/** TLS options for a proxy or an import's host: the private CA and the public ones, with no client certificate. */
 export function tlsForOthers(tls: Connection["tls"]): { ca?: string } {
   return tls?.ca ? { ca: [...rootCertificates, tls.ca].join("\n") } : {};
 }

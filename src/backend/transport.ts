@@ -11,9 +11,9 @@ export type Headers = Readonly<Record<string, string | string[] | undefined>>;
 /** What a message needs to be part of a secure conversation. All but the key is markup. */
 export interface SecurityContext {
   readonly token: string;
-  /** Names the token in a message that holds it. */
+  /** The reference to use in a message that contains the token. */
   readonly reference: string;
-  /** Names it anywhere. */
+  /** The reference to use in a message that does not contain it. */
   readonly target: string;
   readonly key: Buffer;
 }
@@ -31,15 +31,15 @@ export interface SoapRequest {
   readonly headers: Readonly<Record<string, string>>;
   /** What the caller brings to `backend.auth`. */
   readonly login?: CallerLogin;
-  /** Takes the place of the credentials. It is added to an attempt, so no job keeps it. */
+  /** Replaces the credentials. It is added for each attempt, so a job never stores it. */
   readonly context?: SecurityContext;
-  /** It is added to an attempt too, when the request is traced. */
+  /** Added for each attempt when the request is traced. */
   readonly witness?: Witness;
-  /** Headers that only tie the call to its request, and cannot change the reply. */
+  /** Tracing headers, which cannot change the reply. */
   readonly trace: Readonly<Record<string, string>>;
 }
 
-/** What the contract says of a call, for a transport whose encoding says less than XML does. */
+/** The operation's schema, which binary XML needs to type its values. */
 export interface Declaration {
   readonly operation: Operation;
   readonly schemas: SchemaSet;
@@ -60,7 +60,7 @@ export interface Sent {
   readonly attachments?: readonly Attachment[];
 }
 
-/** Sees one attempt at a call, for a trace. */
+/** Observes one attempt at a call, and records it for a trace. */
 export interface Witness {
   /** Gives the sink to use in place of this one. */
   watch<T>(sent: Sent, sink: ReplySink<T>): ReplySink<T>;

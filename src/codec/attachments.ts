@@ -7,7 +7,7 @@ export interface Attachment {
   readonly bytes: Buffer;
 }
 
-/** As callers get one, with its content in Base64. */
+/** An attachment as callers get it, with its content in Base64. */
 export type AttachmentJson = Record<"id" | "type" | "content", string>;
 
 /** A message's attachments, and which of them its members have referred to. */

@@ -35,7 +35,7 @@ export interface Departure {
   readonly kind: DepartureKind;
   /** Where it was, such as `Parent/{namespace}name`. It is the same for each reply, so it holds none of their values. */
   readonly place: string;
-  /** What came, for the log alone. */
+  /** The received text, which only the log may show. */
   readonly sample?: string;
   count: number;
 }
@@ -46,7 +46,7 @@ export function placeOf(parent: Type, child: QName): string {
 
 const MAX_PLACES = 1000;
 
-/** Those of one message. */
+/** Collects the ways in which one reply departs from its contract. */
 export class Departures {
   private found?: Map<string, Departure>;
   /** The places of unknown elements that have an id, until something refers to them. */

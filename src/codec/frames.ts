@@ -18,7 +18,7 @@ export abstract class Frame {
   accept?(value: Value): void;
   /** The open child's place within this value, as part of a JSON Pointer. */
   step?(): string;
-  /** Whether it takes over the failure of its open child, whose rest is then passed over. */
+  /** Returns true to absorb the open child's error. The rest of that child is then skipped. */
   rescue?(error: RinseError): boolean;
 
   text(text: string): void {
@@ -80,7 +80,7 @@ export class ChosenFrame extends FinishingFrame {
   }
 }
 
-/** An element whose value its start tag has settled. */
+/** A frame for an element whose value is known from its start tag. */
 export function settled(value: Value): Frame {
   return new FinishingFrame(SKIP, () => value);
 }

@@ -23,7 +23,7 @@ function wcfHash(namespaces: readonly string[]): string {
   return digest.toString("base64", 0, 6).replaceAll("/", "_S").replaceAll("+", "_P");
 }
 
-/** By WCF's own annotation. Undefined when the service has chosen another form of name. */
+/** Parses a generic name from WCF's annotation. Returns undefined when the service uses a custom name format. */
 export function fromAnnotation(
   { local, parameters }: GenericName,
   lookup: NameLookup,
@@ -35,7 +35,7 @@ export function fromAnnotation(
   return base && found.every((each) => each !== undefined) ? { base, arguments: found } : undefined;
 }
 
-/** By the name alone: what follows "Of" must be names of types, then the hash that their namespaces give. */
+/** Parses a generic name from its text: "Of" must be followed by type names, then the hash of their namespaces. */
 export function fromName(name: QName, lookup: NameLookup): Generic {
   const { local } = name;
   for (let at = local.indexOf("Of", 1); at > 0; at = local.indexOf("Of", at + 1)) {

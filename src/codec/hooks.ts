@@ -31,14 +31,14 @@ import { UntypedShape } from "./shapes/untyped.js";
 import { anyPasses, sameAsText, sameIn, valuesAt } from "./value-tests.js";
 import { hidesMembers } from "./views/hidden.js";
 
-/** One message's way through the hooks. */
+/** The state of running the hooks on one message. */
 export interface HookRun<Context> {
   readonly direction: Direction;
   readonly context: Context;
   readonly encoded: boolean;
   /** For a merge: what the service holds for an object. `omit` then keeps that, where leaving it out would erase it. */
   readonly stored?: (object: ValueObject) => ValueObject | undefined;
-  /** Is told of each rule that has an effect. */
+  /** Called for each rule that has an effect. */
   readonly onApplied?: (rule: string) => void;
 }
 
@@ -117,7 +117,9 @@ export class Hooks<Context extends object> {
     return cached(this.untypedSlots, slot, () => slot.shapes.slot({ ...slot.declaration, type: () => ANY_TYPE }));
   }
 
-  /** A `when` cannot be judged in markup, so there it counts as met. What a merge has not touched stays whole. */
+  /**
+   * A `when` cannot be evaluated on raw XML, so it counts as met. Values that a merge left unchanged are not filtered.
+   */
   private omitFromMarkup({ shapes }: Slot, shape: Shape, object: ValueObject, hookRun: HookRun<Context>): void {
     const { direction, stored } = hookRun;
     const filter = cached(this.filters, direction, () => {
@@ -153,7 +155,7 @@ export class Hooks<Context extends object> {
   }
 }
 
-/** Last of all, so that rules can still read what `only` hides. */
+/** Removes what `only` hides. It runs last, so that rules can still read those members. */
 function hide(shape: Shape, object: ValueObject): void {
   if (!hidesMembers(shape)) return;
   for (const { key, isHidden } of shape.members) if (isHidden) setAt(object, [key], undefined);
@@ -169,7 +171,7 @@ function mayHoldAnyType(shape: Shape): boolean {
   return shape.type.kind === "any" || shape.type.kind === "missing" || shape instanceof DataSetShape;
 }
 
-/** The members of a struct of no known type are as untyped as it is. */
+/** Lists the child values. Those of an untyped struct share its untyped slot. */
 function childrenOf(slot: Slot, shape: Shape, content: Value): Iterable<[Slot, Value]> {
   if (!(shape instanceof UntypedShape && isObject(content))) return shape.childrenOf?.(content) ?? [];
   return entriesOf(content).flatMap(([key, child]): [Slot, Value][] => (key.startsWith("$") ? [] : [[slot, child]]));
@@ -223,7 +225,7 @@ function change<Context>(action: Action<Context>, shape: Shape, object: ValueObj
   }
 }
 
-/** No occurrences of a repeated element is how its absence looks in JSON. */
+/** An empty array counts as absent for a repeated element. */
 function isLacking({ key, repeated }: Member, object: ValueObject): boolean {
   const value = own(object, key) ?? null;
   return value === null || (repeated && Array.isArray(value) && value.length === 0);

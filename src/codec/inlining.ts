@@ -8,7 +8,7 @@ import type { Reading } from "./reading.js";
 
 /** About what a value costs as XML, besides its text. */
 const BYTES_PER_VALUE = 16;
-/** A smaller target is measured again sooner than its size is looked up. */
+/** Measuring a smaller target again is faster than caching its size. */
 const SMALLEST_REMEMBERED = 1024;
 const VALUES_PER_STEP = 256;
 

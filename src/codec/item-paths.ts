@@ -10,7 +10,7 @@ export interface ItemPath {
   readonly field?: Field;
 }
 
-/** What is left of a field when every list around it is taken off. */
+/** The field's item type, below all levels of lists. */
 export function innermost(field: Field): Field {
   const seen = new Set([field.slot]);
   let { slot } = field;
@@ -18,7 +18,7 @@ export function innermost(field: Field): Field {
   return { slot, repeated: false };
 }
 
-/** Whether only the data says what is in it. */
+/** Whether the contract leaves the field's structure open. */
 export function isOpen(field: Field): boolean {
   const { slot } = innermost(field);
   if (slot.type.kind === "any") return true;

@@ -2,8 +2,8 @@ import { brotliCompressSync, brotliDecompressSync, constants } from "node:zlib";
 import { flattened } from "../pace.js";
 
 /**
- * The end of a long message, compressed piece by piece. XML can be hundreds of times as long as the JSON that it came
- * from, and is kept until it has been sent for the last time. What makes it long is names, which repeat.
+ * The tail of a long message, compressed in pieces. XML can be hundreds of times the size of its JSON and is kept for
+ * retries, but it compresses well because its names repeat.
  */
 export interface Packed {
   /** In Base64, so that a job can keep them. */
@@ -12,7 +12,7 @@ export interface Packed {
   bytes: number;
 }
 
-/** So much of a message is kept as it is. */
+/** This many characters at the start of a message stay uncompressed. */
 export const PLAIN_LENGTH = 1024 * 1024;
 export const PIECE_LENGTH = 64 * 1024;
 

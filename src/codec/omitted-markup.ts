@@ -17,7 +17,7 @@ type IsOmitted = (shape: ObjectShape, member: Member) => boolean;
 
 const isComplex = (type: Type | undefined): type is ComplexType => type?.kind === "complex";
 
-/** Takes omitted members out of what no shape reads: the XML in `$any`, and DataSets. What may be hidden is. */
+/** Removes omitted members from raw XML in `$any` and from DataSets. When in doubt, it removes them. */
 export class MarkupFilter {
   private readonly globals = once(() => groupBy(this.shapes.schemas.elementNames(), ({ local }) => local));
 
@@ -26,7 +26,7 @@ export class MarkupFilter {
     private readonly isOmitted: IsOmitted,
   ) {}
 
-  /** The items of the `$any` of these types. One that loses nothing stays as it was written. */
+  /** Filters the `$any` items of these types. An item with nothing to remove keeps its original text. */
   fragments(fragments: readonly Value[], holders: readonly ObjectShape[]): Value[] {
     return fragments.flatMap((fragment): Value[] => {
       if (typeof fragment !== "string") return [fragment];
@@ -88,7 +88,7 @@ export class MarkupFilter {
     return places.some(({ leaf }) => this.isOmitted(shape, leaf.member));
   }
 
-  /** As a member of the types around it, else as a global element. */
+  /** Looks up an element's types among the enclosing types' members, or else among the global elements. */
   private declaredTypes(element: XmlElement, holders: readonly ObjectShape[]): Type[] {
     const local = holders.flatMap(({ type }) => [
       ...leavesOf(type.particle).flatMap((leaf) =>

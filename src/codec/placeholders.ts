@@ -3,7 +3,7 @@ import type { Work } from "../turns.js";
 import type { Value } from "./json/value.js";
 import type { Slot } from "./shapes/slot.js";
 
-/** Stands in a value while its message is read. Inlining leaves none. */
+/** A temporary value that exists while a message is read. `Inlining` replaces them all. */
 export abstract class Placeholder {
   get asValue(): Value {
     return this as unknown as Value;
@@ -22,7 +22,7 @@ export class Reference extends Placeholder {
 
 /** A value that has an id. `content` lacks the `$type` that its own place may have given to `inPlace`. */
 export class Target extends Placeholder {
-  /** It may also stand where it is referred to. All its places but the first get copies. */
+  /** Whether the value has been put in its first place. Every further use gets a copy. */
   isPlaced = false;
 
   constructor(

@@ -54,7 +54,7 @@ export class Reading implements XmlHandler, Packing {
   inflatedBy = 0;
   makesRuns = false;
   private received = 0;
-  /** The namespaces in which elements have come that the contract has in another. */
+  /** The namespaces that the reply has used in place of the contract's. */
   private moved?: Set<string>;
   /** The frames around the current one. It starts with one, so that V8 need not change its kind of array. */
   private readonly outer: Frame[] = [SKIP];
@@ -63,7 +63,7 @@ export class Reading implements XmlHandler, Packing {
   constructor(
     readonly encoded: boolean,
     readonly limits: Limits,
-    /** Whether large lists and dictionaries are packed. */
+    /** Large lists and dictionaries are packed after this many characters of the message. */
     readonly packsFrom: number,
     { unknownPolicy = "skip", hides }: UndeclaredRules = {},
     /** For a document in a string, the reading of the message around it. */
@@ -74,7 +74,7 @@ export class Reading implements XmlHandler, Packing {
     this.undeclared = new Undeclared(this, hides);
   }
 
-  /** A placeholder has no JSON. */
+  /** Runs cannot be stored as JSON once the message has placeholders. */
   get makesJson(): boolean {
     return !this.references.hasPlaceholders;
   }
@@ -91,7 +91,7 @@ export class Reading implements XmlHandler, Packing {
     return new Reading(false, this.limits, this.packsFrom, rules, this);
   }
 
-  /** Reads something that these steps lead to from the open element, such as its attribute. */
+  /** Runs `work` with `steps` appended to the JSON Pointer that errors show. */
   *below<T>(steps: string, work: Work<T>): Work<T> {
     const frame = new Switch(() => SKIP);
     frame.step = () => steps;
@@ -103,7 +103,7 @@ export class Reading implements XmlHandler, Packing {
     }
   }
 
-  /** Leaves the current value until the message has been read, when work can take turns and references lead somewhere. */
+  /** Defers the current value until the whole message is read, when the work can yield and references resolve. */
   later(read: (follow: Follow) => Work<Value>): Value {
     // Nothing follows the references of a document.
     if (this.host) return atOnce(read(() => this.fail("is a reference, which parse cannot follow")));
@@ -161,7 +161,7 @@ export class Reading implements XmlHandler, Packing {
     }
   }
 
-  /** An element that was read on trial may fail without failing the message. */
+  /** Lets an outer frame absorb the error of an element that it was reading speculatively. */
   private recover(error: unknown): void {
     const depth = isKind(error, "bad-reply") ? this.outer.findLastIndex((frame) => frame.rescue?.(error)) : -1;
     if (depth < 0) throw error;
@@ -177,7 +177,7 @@ export class Reading implements XmlHandler, Packing {
     return this.moved?.has(namespace) ?? false;
   }
 
-  /** Notes elements that have been read or kept, and have no place. Delphi puts referenced values among the members. */
+  /** Records elements that belong to no member. One with an id may yet be referenced, as in Delphi's replies. */
   noteUnused(tag: Tag, parent: Type, count = 1): void {
     const id = this.encoded && count === 1 ? marksOf(tag, true).id : undefined;
     if (id !== undefined) return this.departures.noteUnlessReferenced(id, placeOf(parent, tag));

@@ -9,7 +9,7 @@ import type { Reading } from "./reading.js";
 import type { Recording } from "./recording.js";
 import type { Slot } from "./shapes/slot.js";
 
-/** An element whose type only a use can tell, with what it has been read as. */
+/** A recorded element whose type depends on what refers to it, with the results of reading it so far. */
 interface Kept extends Recording {
   readAs?: ReadAs;
 }
@@ -34,12 +34,12 @@ export class References {
     this.hasPlaceholders = true;
     this.reading.departures.referenced(id);
     const target = this.targets.get(id);
-    // A target that this slot would give just as it is in its own place stands for itself, which takes no memory.
+    // If this slot would give the same value, the target is reused and no Reference is allocated.
     const isSame = target?.type === slot.type && target.inPlace === target.content;
     return (isSame ? target : new Reference(id, slot)).asValue;
   }
 
-  /** Gives what stands in the value's own place. Only an object or array can be part of a cycle, and needs its id there. */
+  /** Records a value's id. Objects and arrays are returned as a `Target`, because only they can form a cycle. */
   register(id: string, type: Type, content: Value, inPlace: Value): Value {
     this.latestTarget = new Target(id, type, content, inPlace);
     if (!this.kept.get(id)) this.targets.set(id, this.latestTarget);
@@ -66,7 +66,7 @@ export class References {
   private *read(kept: Kept, slot: Slot): Work<Content> {
     for (let each = kept.readAs; each; each = each.other) if (each.declared === slot.type) return each;
     yield* this.reading.replay(kept, (tag) => slot.open(tag, this.reading));
-    // The element ends after all that is within it.
+    // The outer element is registered last, after all its children.
     const { type, content } = this.latestTarget as Target;
     kept.readAs = { declared: slot.type, type, content, other: kept.readAs };
     return kept.readAs;

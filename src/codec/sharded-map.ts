@@ -2,7 +2,7 @@ const FIRST_SIZE = 16_384;
 const SHARDS = 128;
 const HASHED_CHARACTERS = 24;
 
-/** A map for millions of keys. One `Map` of that size holds the process up each time that it doubles. */
+/** A map for millions of keys. A single `Map` of that size blocks the event loop whenever it is resized. */
 export class ShardedMap<V extends NonNullable<unknown>> {
   private readonly first = new Map<string, V>();
   private readonly shards: Map<string, V>[] = [];

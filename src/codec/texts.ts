@@ -30,7 +30,7 @@ export function valueOfTexts(field: Field, texts: readonly string[]): Value | un
   return atOnce(readingTexts(field, texts));
 }
 
-/** As `valueOfTexts`, giving way. */
+/** Like `valueOfTexts`, but yields to the event loop. */
 export function* readingTexts(field: Field, texts: readonly string[]): Work<Value | undefined> {
   const item = itemOf(field);
   if (item) {

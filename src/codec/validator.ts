@@ -40,7 +40,7 @@ export class Validator {
     return run.mistakes;
   }
 
-  /** The same, for those who cannot wait. */
+  /** Like `check`, but synchronous. */
   mistakesIn(slot: Slot, value: Value, encoded: boolean): Mistake[] {
     return atOnce(this.check(slot, value, encoded));
   }
@@ -79,7 +79,7 @@ class Validation {
     if (resolved.boxed) this.path.pop();
   }
 
-  /** `found` is what the shape has against it. */
+  /** `found` is the mistake that the shape's own check reported, if any. */
   private visitContent(slot: Slot, { shape, content }: Resolved, found: string | undefined): Rest {
     const mistake = found ?? fixedMistake(slot, shape, content);
     if (mistake) return this.report(mistake);
@@ -168,7 +168,7 @@ class Validation {
     if (takesNil && object.$nil !== undefined && object.$nil !== true) this.report("must be equal to constant", "$nil");
   }
 
-  /** Which members are there, and which are not. */
+  /** Checks required members, choices and `$nil`. */
   private checkPresence(slot: Slot, shape: ObjectShape, object: ValueObject): void {
     if (!slot.isElement && own(object, "$type") !== undefined) this.report("is not in the contract", "$type");
     const excused = this.filled(shape);

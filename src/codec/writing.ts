@@ -31,7 +31,7 @@ export interface WritingStyle {
   readonly prefixes?: Prefixes;
 }
 
-/** What is left to do of a value. A short simple one is written at once, and leaves nothing. */
+/** The remaining work of writing a value. It is undefined when a short value was written at once. */
 export type Rest = Work<void> | undefined;
 
 /** A MIME part takes hundreds of bytes, so past this many only long values get one. */
@@ -92,7 +92,7 @@ export class Writing implements Qualifier {
     this.text += ` ${this.qualify(name)}="${escapeAttribute(value)}"`;
   }
 
-  /** The same for a caller's value, which may have any length. */
+  /** Like `attribute`, for a caller's value, which may have any length. */
   *longAttribute(name: QName, value: string): Work<void> {
     this.text += ` ${this.qualify(name)}="`;
     yield* this.escaped(value, escapeAttribute) ?? [];

@@ -12,7 +12,7 @@ import { checkNotBrowserView, misspeltNamespaceIn, unpacked } from "./mishaps.js
 /** One WSDL or XSD file of a contract. */
 export interface ContractDocument {
   readonly url: URL;
-  /** With its line ends normalised, as the elements' offsets count it. */
+  /** The text with normalised line ends. The elements' offsets refer to this. */
   readonly text: string;
   readonly root: XmlElement;
   /** The document that each of its import elements led to. */

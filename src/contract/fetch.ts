@@ -31,7 +31,7 @@ export function isUrl(location: string): boolean {
   return /^https?:\/\//i.test(location);
 }
 
-/** Whether a contract is on the network, where net.tcp has it by metadata exchange. */
+/** Whether the location is an HTTP URL, or a net.tcp URL for metadata exchange. */
 export function isContractUrl(location: string): boolean {
   return /^(https?|net\.tcp):\/\//i.test(location);
 }

@@ -41,7 +41,7 @@ export class ImportWalk {
   constructor(
     private readonly entry: URL,
     private readonly fetcher: Fetcher,
-    /** Those already at hand, the entry first. They may import each other by namespace alone. */
+    /** The documents that discovery has already fetched, the entry first. They may import each other by namespace. */
     private readonly found: readonly ContractDocument[] = [],
   ) {
     if (entry.protocol === "file:") this.neighbours = new Neighbours(entry);

@@ -3,7 +3,7 @@ import { RinseError } from "../errors.js";
 import { WSDL, WSDL_SOAP11, WSDL_SOAP12, XSD } from "../xml/namespaces.js";
 import { type XmlElement, elementsOf } from "../xml/tree.js";
 
-// What happens to a contract on its way from the service's team to a file.
+// Recognizes files that were archived, converted or copied from a browser, so that the error can say what to do.
 
 const MOST_UNPACKED_BYTES = 64 * 1024 * 1024;
 const UNPACK = "unpack it, and name the WSDL in it";

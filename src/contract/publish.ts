@@ -55,7 +55,7 @@ export function startTagOf(text: string, { offset = 0 }: XmlElement): string {
   return START_TAG.exec(text)?.[0] ?? "";
 }
 
-/** For an element that holds none of its own name. */
+/** Finds the end of an element. It must not contain another element of the same name. */
 function endOf(text: string, element: XmlElement): number {
   const { offset = 0, prefix, local } = element;
   const tag = startTagOf(text, element);

@@ -30,7 +30,7 @@ export function httpSchemeOf(auth: BackendAuth | undefined): HttpScheme | undefi
   return HTTP_SCHEMES.find((scheme) => auth?.[scheme] !== undefined);
 }
 
-/** Only a whole source is one here, so that a password may start with a dollar. The environment never gives one. */
+/** Returns a source only if the whole value is one, so that a password may start with `$`. Variables never count. */
 export function exactSource({ origin, value }: Setting<unknown>): Source | undefined {
   const written = origin?.written;
   const source = looksLikeSource(written) && written === value ? parseSource(written) : undefined;

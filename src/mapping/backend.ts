@@ -18,7 +18,7 @@ export interface Connection extends Credentials {
   /** Keys and certificates are PEM texts. */
   readonly tls?: KeyPair & { readonly ca?: string; readonly minVersion?: SecureVersion };
   readonly proxy?: string;
-  /** The constant ones. */
+  /** The headers whose values are constants. */
   readonly headers: Readonly<Record<string, string>>;
   readonly spellings: Spellings;
   readonly keepAlive: boolean;
@@ -60,7 +60,7 @@ export interface Dialect {
   readonly addressing?: string;
 }
 
-/** netTcpBinding has one dialect, and a service often publishes only its HTTP port. */
+/** A net.tcp URL always means SOAP 1.2 with WS-Addressing, even if the contract has only an HTTP port. */
 export function dialectOf({ version, policy }: Port, { url, addressing }: BackendSettings): Dialect {
   if (isTcpUrl(url)) return { version: "1.2", addressing: ADDRESSING };
   if (addressing === undefined) return { version, addressing: policy.addressing };
@@ -124,13 +124,13 @@ function tcpSettings(port: Port, { tls, auth }: Connection): Partial<BackendSett
   };
 }
 
-/** An HTTP port's policy is about another endpoint, so there the settings decide. */
+/** With an HTTP port the settings decide, because its policy describes a different endpoint. */
 function wantsWindowsSecurity({ transport, policy }: Port, { tls, auth }: Pick<Connection, "tls" | "auth">): boolean {
   if (transport === "tcp") return policy.assertions.has("WindowsTransportSecurity");
   return !tls && (auth?.ntlm ?? auth?.kerberos) !== undefined;
 }
 
-/** They are no error, since the URL may come from the environment, and a contract may be fetched with them. */
+/** HTTP settings with a net.tcp URL only warn: the URL may be a variable, and fetching the contract may need them. */
 function warnOfHttpKeys(backend: Setting<WrittenBackend>, isFetched: boolean, isWindows: boolean): void {
   const auth = backend.get("auth");
   const forContract = isFetched ? "; it serves only to fetch the contract" : "";

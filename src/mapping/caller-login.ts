@@ -10,7 +10,7 @@ export type CallerLogin = Readonly<Partial<Record<LoginPart, string>>>;
 
 export const isSecretPart = (part: string): boolean => !part.endsWith(".user");
 
-/** None when the mapping takes no login from callers. A caller who lacks a part of it is refused. */
+/** Returns undefined when the mapping takes no login from callers. Throws when the caller leaves out a part. */
 export function callerLoginOf({ loginSources }: Credentials, request: RequestContext): CallerLogin | undefined {
   return loginSources && Object.fromEntries(loginSources.map((each) => [each.part, partFrom(each, request)]));
 }
@@ -51,7 +51,7 @@ export function isCallersLogin({ auth, loginSources = [] }: Credentials, layer: 
   return loginSources.some(({ part }) => !hasLayer || isInLayer(part));
 }
 
-/** Those of a request, whose login may be one that was refused. */
+/** The secrets in a request's login, or none if that login is invalid. */
 export function callerSecretsOf(credentials: Credentials, request: RequestContext): string[] {
   try {
     return secretsOfLogin(credentials, callerLoginOf(credentials, request));

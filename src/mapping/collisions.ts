@@ -4,7 +4,7 @@ import type { ReadService } from "./service.js";
 
 const BUILT_IN_PATHS = /^\/(openapi\.json|docs(\/swagger-ui.*|\/start\.js)?|health(\/live|\/ready)?)$/;
 
-/** Reports what is only wrong beside other routes or other files. */
+/** Reports routes, SOAP paths and file names that collide with each other or with built-in paths. */
 export function checkCollisions(read: readonly ReadService[]): void {
   const routes = read.flatMap((each) => each.routes);
   for (const [first, ...rest] of groupBy(routes, ({ route }) => `${route.method} ${route.pattern.shape}`).values()) {

@@ -20,7 +20,7 @@ function isFresh({ contract, stamps }: Entry): boolean {
   return stamps !== undefined && !mayBeMended && [...stamps].every(([path, stamp]) => stampOf(path) === stamp);
 }
 
-/** An import that is missing from the start only spoils its operations. One that breaks later is a broken edit. */
+/** Refuses a reload that breaks an import which used to load. One that was always missing is only a warning. */
 function checkNothingIsLost(before: Contract, after: Contract): void {
   const kept = new Set(after.documents.map(({ url }) => url.href));
   if (after.warnings.length > before.warnings.length && before.documents.some(({ url }) => !kept.has(url.href)))

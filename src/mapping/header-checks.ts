@@ -16,7 +16,7 @@ export function isValidHeader(name: string, setting: Setting<string>): boolean {
   }
 }
 
-/** Also reports one that a mapping may not set. */
+/** Like `isValidHeader`, but also reports a header that a mapping may not set. */
 export function isSettableHeader(name: string, setting: Setting<string>): boolean {
   if (!isValidHeader(name, setting)) return false;
   if (FRAMING.test(name)) setting.keyError(`the header ${name} is set by rinse itself`);

@@ -38,16 +38,16 @@ export interface PlanOptions {
   readonly standIn?: (contract: Contract) => Promise<string>;
   /** Sends every caller to a route's successor. */
   readonly successors?: "all";
-  /** Leaves out what would lead a request anywhere but to its service's own address. */
+  /** Skips successors and the login's `serviceUrl`, so that requests go only to the service's own address. */
   readonly isDryRun?: boolean;
 }
 
-// By pointer. What only concerns real services may need variables that are not set where a stand-in is used.
+// JSON Pointers of the settings that are skipped for a stand-in, because their variables may not be set.
 const REAL_SERVICES = /^\/backend\/(url|auth|tls|proxy|headers|login\/(url|serviceUrl))$/;
 const SUCCESSORS = /^\/routes\/[^/]+\/successor$/;
 const LOGINS_ADDRESS = /^\/backend\/login\/serviceUrl$/;
 
-/** These go to a stand-in too, which does not look at their values. */
+/** Whether the value is a credential in a message. A stand-in ignores it, so its variable need not be set. */
 function isAccount(pointer: string): boolean {
   const member = /^\/(?:routes\/[^/]+\/(?:input|soapHeaders)|types\/.+?\/(?:set|default))\/(.+)/.exec(pointer)?.[1];
   return member
@@ -97,7 +97,7 @@ class PlanLoader {
   async load(config: Config): Promise<Plan> {
     const read: ReadService[] = [];
     for (const file of await this.sourcesOf(config.mappings)) {
-      // The check takes faulty values out, and puts misspelt keys right.
+      // Secrets are collected before and after the check, which removes invalid values and corrects misspelt keys.
       this.options.onSecrets?.(secretsOf(file));
       const mapping = checkAgainstSchema<WrittenMapping>(file, "mapping");
       this.options.onSecrets?.(secretsOf(file));
@@ -180,7 +180,7 @@ class PlanLoader {
   }
 }
 
-/** The little that can be checked without the contract. */
+/** Checks the route keys, which is all that can be done without the contract. */
 function checkRouteKeys(mapping: Setting<WrittenMapping>): void {
   for (const [key, setting] of mapping.get("routes")?.entries() ?? []) {
     const line = parseRequestLine(key, "");

@@ -117,7 +117,7 @@ export function readLogin(
   };
 }
 
-/** What decides the login's request, and the names in its result. Time-outs and limits do not. */
+/** The settings that determine the login's request and result. A reload that changes one ends the session. */
 function exchangeOf(route: Route, types: WrittenMapping["types"]): unknown[] {
   const { service, inputs, operation } = route;
   const { url, auth, tls, proxy, headers } = service.backend;

@@ -40,7 +40,7 @@ export interface Route {
   readonly status: number;
   readonly location?: UrlTemplate;
   readonly responseHeaders: readonly ResponseHeader[];
-  /** Its own, then the file's. */
+  /** The route's fault rules, then the file's. */
   readonly faults: readonly FaultRule[];
   /** The media type of a result that travels as raw bytes. */
   readonly rawResult?: string;
@@ -51,7 +51,7 @@ export interface Route {
   /** The links whose answers become members of the result. */
   readonly embeds: readonly Link[];
   readonly next?: NextPage;
-  /** In place of the service's. */
+  /** Overrides `backend.retries`. */
   readonly retries?: number;
   /** How long its replies are kept, in milliseconds. */
   readonly cache?: number;

@@ -11,7 +11,7 @@ import { checkHiddenInputs } from "./types/hidden-inputs.js";
 import { warnOfIdleSets } from "./types/idle-sets.js";
 import { checkOmissions } from "./types/omissions.js";
 
-/** Reports what only shows once all of a file's routes are read. */
+/** Runs the checks that need all the routes of a file. */
 export function checkService(
   mapping: Setting<WrittenMapping>,
   service: Service,

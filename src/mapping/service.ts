@@ -16,7 +16,7 @@ import { secretsOf } from "./secrets.js";
 import { checkService } from "./service-checks.js";
 import { readTypes } from "./types/index.js";
 
-/** A route, and where to report what only shows beside other routes. */
+/** A route with its place in the file, for reporting collisions. */
 export interface LocatedRoute {
   readonly route: Route;
   readonly setting: Setting<unknown>;

@@ -84,7 +84,7 @@ interface Compilation extends ValueRules {
   readonly sourcesAt: Map<string, SourceUse | undefined>;
 }
 
-/** Without a compilation, `$` starts no source. */
+/** Without a `compilation`, a value that starts with `$` is plain text and not a source. */
 function compile(
   setting: Setting<unknown>,
   field: Field | undefined,

@@ -12,8 +12,8 @@ export class Watcher {
   private timer?: NodeJS.Timeout;
 
   /**
-   * Takes all files as they are now. The function that it gives notes another one, before it is read. No file is ever
-   * dropped: a load cannot name an import that it failed to read, and mending that must lead to the next.
+   * Records the current state of all files, and returns a function that adds a file before it is read. Files are never
+   * dropped, because a failed load cannot list the broken import whose repair must trigger the next one.
    */
   restart(): (path: string) => void {
     const { stamps } = this;

@@ -34,7 +34,7 @@ function detectCharset(head: Buffer, label: string | undefined): string {
 
 function declaredCharset(head: Buffer): string | undefined {
   const start = head[1] === QUESTION_MARK ? 0 : head.subarray(0, STRAY_BYTES).indexOf("<?xml");
-  // One that is further on is in a value.
+  // A declaration that comes after the root's start tag is part of a value.
   if (start < 0 || (start > 0 && /<(\S+:)?(Envelope|\w+ xmlns)|CDATA/.test(head.toString("latin1", 0, start))))
     return undefined;
   return /^<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/.exec(head.toString("latin1", start, start + SNIFF_BYTES))?.[1];

@@ -35,7 +35,7 @@ export class XmlEncoder {
       const text = piece.replace(/[<>"\u0080-\u{10FFFF}]/gu, (char) => this.written(char));
       return iconv().encode(text, charset);
     }
-    // A label that names the byte order rules the mark out, and one that does not demands it.
+    // Plain UTF-16 requires a byte-order mark, and UTF-16LE and UTF-16BE forbid one.
     const bytes = Buffer.from(isFirst && charset.endsWith("16") ? `\uFEFF${piece}` : piece, "utf16le");
     return /be$/i.test(charset) ? bytes.swap16() : bytes;
   }
@@ -49,7 +49,7 @@ export class XmlEncoder {
   }
 
   private has(char: string): boolean {
-    // U+FFFD is what a byte without meaning reads as.
+    // Invalid bytes decode as U+FFFD, so that character would pass the round trip falsely.
     const survives = (): boolean => iconv().decode(iconv().encode(char, this.charset), this.charset) === char;
     return char !== "\uFFFD" && char.length === 1 && cached(this.encodable, char, survives);
   }

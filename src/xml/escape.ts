@@ -58,7 +58,7 @@ export function unescape(text: string, entities = PREDEFINED_ENTITIES): string {
   }
   if (from === 0) return text;
   parts.push(text.slice(from));
-  // Joined with +, each part would stay a node of its own, several times its size.
+  // Concatenating with + would build a rope, which takes several times the memory.
   return parts.join("");
 }
 

@@ -3,7 +3,7 @@ import { quote } from "../text.js";
 import { type Scope, type Tag, interned, isLocalName, splitName } from "./names.js";
 import { XSI } from "./namespaces.js";
 
-/** A name as messages write it, with what followed from it last time. Messages repeat themselves, and each other. */
+/** A cached element name with what followed it last time. Messages are repetitive, so this predicts the next tag. */
 export interface WrittenName {
   readonly written: string;
   readonly prefix: string;
@@ -21,7 +21,7 @@ export interface KnownTag {
   readonly tag: Tag;
   /** How often it has held only text. */
   leaves: number;
-  /** Once that is often: matches the whole element, if its text needs no decoding. */
+  /** For a frequent text-only element: a pattern that matches all of it, if its text needs no decoding. */
   leaf: RegExp | undefined;
 }
 

@@ -64,10 +64,7 @@ export class Scope {
 
 export type RawAttribute = readonly [name: string, value: string];
 
-/**
- * The engine's one copy of a string. Two such compare at once, and neither keeps alive the large text that it was
- * cut from.
- */
+/** Returns V8's interned copy of a string. It compares by pointer, and does not retain the text it was sliced from. */
 export function interned(text: string): string {
   // With no prototype it is a plain table, so no hidden class is made for the key.
   const table: Record<string, true> = Object.create(null);

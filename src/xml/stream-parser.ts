@@ -11,7 +11,7 @@ export interface XmlHandler {
   close(): void;
 }
 
-/** Is told of two faults that leave only one reading, which the parser then does not refuse. */
+/** Makes the parser accept two unambiguous well-formedness errors, and is told when they occur. */
 export interface Lenience {
   strayAmpersand(element: string): void;
   afterRoot(text: string): void;
@@ -201,7 +201,7 @@ export class StreamParser {
     if (end === INCOMPLETE) return end;
     const tag = resolveTag(name.prefix, name.local, attributes, this.scope);
     const text = xml.slice(start, end);
-    // Parsers share what they remember, and a strict one must not take over a repair.
+    // The tag cache is shared, so a tag that may have been repaired must not reach a strict parser.
     if (!text.includes("&")) remember(name, text, this.scope, tag);
     return this.open(name, tag, xml, end);
   }
@@ -260,7 +260,7 @@ function hasAt(xml: string, at: number, text: string): boolean {
   return xml.slice(at, at + text.length) === text;
 }
 
-/** A slice keeps all of the text that it was cut from alive. In a large message, values would so keep the whole XML. */
+/** Copies a substring. V8's slices retain their source string, which would keep a whole large message in memory. */
 function detached(text: string): string {
   return text.length > 12 && text.length < 4096 ? [text.slice(0, 1), text.slice(1)].join("") : text;
 }

@@ -1,10 +1,10 @@
 import { countText } from "../pace.js";
 
 const BATCH = 512;
-/** The collector moves smaller texts around, which takes long when there are many megabytes of them. */
+/** The garbage collector copies strings smaller than this, which is slow when there are many megabytes of them. */
 const BLOCK_LENGTH = 512 * 1024;
 
-/** Joins many short texts. With `+=` alone, each would stay a node of its own, several times its size. */
+/** Joins many short strings. `+=` alone would build a rope, which takes several times the memory. */
 export class TextBuilder {
   length = 0;
   private joined = "";
@@ -13,7 +13,7 @@ export class TextBuilder {
 
   add(text: string): void {
     countText(text.length);
-    // A long text is worth its node, and is not copied.
+    // A long string is concatenated instead of copied.
     if (text.length >= BLOCK_LENGTH) this.joined = this.toString() + text;
     else if (this.batch.push(text) >= BATCH) this.block.push(this.batch.splice(0).join(""));
     this.length += text.length;

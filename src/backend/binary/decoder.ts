@@ -6,7 +6,7 @@ import { Decompression } from "../decompression.js";
 import { checkReplySize } from "../failures.js";
 import type { ReplySink } from "../transport.js";
 
-/** What the decoded text is to those who read it. */
+/** The Content-Type under which the decoded text is passed on. */
 export const TEXT_TYPE = "application/soap+xml; charset=utf-8";
 /** Other requests get a turn after this much of a reply's text. */
 const CHARACTERS_PER_TURN = 64 * 1024;
@@ -26,7 +26,7 @@ export interface BinaryOptions {
 
 type TakeText = (text: string) => void | Promise<void>;
 
-/** Turns one message of binary XML, compressed or not, into text. No policy says which it is. */
+/** Decodes one binary XML message to text. The WSDL does not say whether it is compressed, so that is detected. */
 export class BinaryDecoder {
   private head: Buffer = Buffer.alloc(0);
   private sink?: ReplySink<void>;
@@ -78,7 +78,7 @@ export class BinaryDecoder {
   }
 }
 
-/** Gzip has a mark that no table or record can start with. Deflate has none, so it is what starts no Envelope. */
+/** Gzip is known by its magic number. Deflate has none, so it is assumed when the bytes do not start an Envelope. */
 function compressionOf(head: Buffer, inSession: boolean): string | undefined {
   const [first = 0, second = 0] = head;
   if (first === 0x1f && second === 0x8b) return "gzip";

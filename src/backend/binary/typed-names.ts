@@ -4,11 +4,11 @@ import { type ElementDeclaration, type Type, leavesOf } from "../../contract/xsd
 import type { SchemaSet } from "../../contract/xsd/schema-set.js";
 import type { Declaration } from "../transport.js";
 
-/** The local names that binary XML treats in a way of their own, since it says less than the contract does. */
+/** The local names of the values whose schema type is needed to read or write binary XML. */
 export interface TypedNames {
-  /** Of the reply's xs:double values. Some are sent as floats, and only the contract says which digits those stand for. */
+  /** The reply's xs:double values. .NET sends some as floats, which must still be printed as doubles. */
   readonly doubles: ReadonlySet<string>;
-  /** Of the request's binary values. */
+  /** The request's base64Binary values, which are sent as bytes. */
   readonly bytes: ReadonlySet<string>;
 }
 

@@ -15,7 +15,7 @@ export function dispatcherFor(
   single = false,
   onConnected?: (socket: Socket) => void,
 ): Dispatcher {
-  // A call has one deadline, which is not undici's to keep.
+  // undici's time-outs are off, because `withDeadline` limits the whole call.
   const timeouts = { headersTimeout: 0, bodyTimeout: 0 };
   const options = { ...timeouts, connections: single ? 1 : null, pipelining: single || keepAlive ? 1 : 0 };
   const watched =

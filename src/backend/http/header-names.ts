@@ -2,7 +2,7 @@ import { cached } from "../../collections.js";
 import type { Spellings } from "../../mapping/outgoing-headers.js";
 import { USER_AGENT } from "../../version.js";
 
-/** It grows only by names that the gateway or a mapping has, never by a caller's. */
+/** This cache is bounded: it gets names from the gateway and from mappings, never from callers. */
 const usual = new Map([
   ["soapaction", "SOAPAction"],
   ["mime-version", "MIME-Version"],
@@ -14,11 +14,11 @@ const capitalized = (name: string): string => name.replace(/\b[a-z]/g, (letter) 
 
 const usualSpelling = (name: string): string => usual.get(name) ?? cached(usual, name, () => capitalized(name));
 
-/** Within the gateway a header goes by its lower-case name. Some servers know it only as it is usually written. */
+/** Restores the usual capitals of header names, because some servers treat them as case-sensitive. */
 export function wireHeaders(headers: Readonly<Record<string, string>>, spellings?: Spellings): Record<string, string> {
   const spelled: Record<string, string> = headers["user-agent"] === undefined ? { "User-Agent": USER_AGENT } : {};
   for (const name in headers) {
-    // undici's proxy agent would not know `HOST`, and add another.
+    // undici's proxy agent would not recognize `HOST`, and would add a second Host header.
     const isOwn = spellings !== undefined && Object.hasOwn(spellings, name) && name !== "host";
     spelled[isOwn ? (spellings[name] as string) : usualSpelling(name)] = headers[name] as string;
   }

@@ -17,7 +17,7 @@ export interface HttpRequest extends Pick<Dispatcher.DispatchOptions, "origin" |
   readonly login?: CallerLogin;
   /** Any answer will do, so no token is fetched and no password is tried for it. */
   readonly isProbe?: boolean;
-  /** The keys of `backend` do nothing for a successor, so its errors name none. */
+  /** Errors then suggest no `backend` settings, since those do not apply to a successor. */
   readonly isForSuccessor?: boolean;
 }
 
@@ -27,7 +27,7 @@ export interface HttpClient {
   close(): Promise<void>;
 }
 
-/** Left alone, Node reads megabytes of one reply before any other request gets a turn. */
+/** A reply is paused after this many bytes, or Node would read megabytes of it while other requests wait. */
 const BYTES_PER_TURN = 96 * 1024;
 
 const LOST_ON_REUSE: Cause = {
@@ -35,7 +35,7 @@ const LOST_ON_REUSE: Cause = {
   remedy: "if that recurs, set backend.keepAlive: false",
 };
 
-/** One request and its reply, without streams in between. */
+/** Sends one request and passes its reply to the sink, without the cost of Node streams. */
 export function exchange<T>(
   dispatcher: Dispatcher,
   { origin, path, method, body, reset, headers, spellings, isForSuccessor = false }: HttpRequest,
@@ -57,7 +57,7 @@ class ReplyHandler<T> implements Dispatcher.DispatchHandler {
   private hasHead = false;
   private hasEnded = false;
   private failure?: Error;
-  /** What the sink is still busy with. */
+  /** The sink's unfinished asynchronous work. */
   private pending?: Promise<void>;
   private sinceRest = 0;
   /** NaN when the reply has no Content-Length. */
@@ -92,7 +92,7 @@ class ReplyHandler<T> implements Dispatcher.DispatchHandler {
     this.inOrder(() => this.sink.write(bytes));
     this.sinceRest += bytes.length;
     this.bytesLeft -= bytes.length;
-    // Paused on the last byte, undici takes a service that then hangs up for one that has cut its reply short.
+    // Never pause on the last byte: if the service then closes the connection, undici reports a truncated reply.
     if ((this.sinceRest < BYTES_PER_TURN && !this.pending) || this.bytesLeft === 0 || this.failure) return;
     const rest = this.sinceRest < BYTES_PER_TURN ? undefined : nextTurn();
     if (rest) this.sinceRest = 0;
@@ -117,7 +117,9 @@ class ReplyHandler<T> implements Dispatcher.DispatchHandler {
     this.fail(connectionError(error, this.controller !== undefined, cause));
   }
 
-  /** undici also goes on while it is paused, when the service has closed the connection. */
+  /**
+   * Queues a step behind the sink's pending work. undici emits events even while paused, once the connection closes.
+   */
   private inOrder(step: () => void | Promise<void>): void {
     if (this.failure) return;
     try {

@@ -20,7 +20,7 @@ const MAX_PAGE_BYTES = 32 * 1024 * 1024;
 
 function contentOf({ body, headers }: Outgoing): Pick<HttpRequest, "body" | "headers"> {
   if (Buffer.isBuffer(body)) return { body, headers };
-  // It starts anew for each reader, because a challenge has it sent again. undici takes it, though its types do not say so.
+  // The body can be iterated again, because a 401 makes it be resent. undici accepts this, though its types do not.
   const pieces: AsyncIterable<Buffer> = { [Symbol.asyncIterator]: () => paced(body)[Symbol.asyncIterator]() };
   return { body: pieces as HttpRequest["body"], headers: { ...headers, "content-length": String(body.length) } };
 }
@@ -75,7 +75,7 @@ export class HttpTransport implements Transport {
     );
   }
 
-  /** SOAP stacks answer a GET with anything from 200 to 500. Only a proxy's "nobody there" means down. */
+  /** SOAP stacks answer a GET with anything from 200 to 500, so only 502 to 504 mean that the service is down. */
   async probe(cancellation: Cancellation): Promise<void> {
     const { headers, spellings } = this.settings;
     const request = { origin: this.origin, path: this.path, method: "GET", headers, spellings, isProbe: true };

@@ -10,9 +10,9 @@ import { type Headers, headerOf } from "../transport.js";
 const PACKAGE_TYPE = "multipart/related";
 const MAX_HEAD_LENGTH = 16_384;
 const REQUEST_TYPES = ["text/xml", "application/soap+xml", "application/xml", PACKAGE_TYPE];
-/** Also where it is inside another parameter, as in MTOM's `start-info`. */
+/** Matches an `action` parameter, even one nested in another parameter such as MTOM's `start-info`. */
 const ACTION_PARAMETER = /[;\s"]action[*\d]*\s*=\s*(?:\\*"([^"\\]*)|([^;\s"\\]*))/gi;
-/** In these, plain ASCII text can stand for markup, so a reader that goes by another label sees another document. */
+/** These charsets can encode markup as plain ASCII, so the gateway and the service could see different documents. */
 const SHIFTING_CHARSET = /\b(?:charset|encoding)\s*=[\s"'\\]*[\w-]*(?:utf-?7|2022|hz)/i;
 
 /** The outline of a SOAP client's request, with every action that it names: in the envelope, in HTTP and in MIME. */

@@ -22,7 +22,7 @@ export interface Outgoing {
 /** An action is a URI, so what a header cannot hold is escaped as a URI's characters are. */
 const quoted = (action: string): string => `"${action.replace(/[^ !#-[\]-~]+/g, encodeURIComponent)}"`;
 
-/** One attempt, as SOAP's HTTP bindings have it. */
+/** Builds the HTTP body and headers for one attempt. */
 export function* toOutgoing(request: SoapRequest, settings: BackendSettings): Work<Outgoing> {
   const { envelope, soapAction, addressing, login } = request;
   const { declaration, charset } = settings.xml;
@@ -42,13 +42,13 @@ export function* toOutgoing(request: SoapRequest, settings: BackendSettings): Wo
   }
   const root = envelope.isSwa ? swaRoot(type, charsetParameter + actionParameter) : mtomRoot(type, charsetParameter);
   const { contentType, body } = writePackage(bytes, root, envelope.attachments);
-  // Beside `start-info` and not inside it, as WCF sends it.
+  // WCF puts the action beside `start-info`, not inside it.
   headers["content-type"] = contentType + actionParameter;
   headers["mime-version"] = "1.0";
   return { body, headers, login, text, attachments: envelope.attachments };
 }
 
-/** A scheme adds its header later and perhaps several times, so only its name is given. */
+/** The request as a trace shows it. Authorization is added later, so only the scheme's name is shown. */
 export function sentOverHttp({ headers, body, text, attachments }: Outgoing, settings: Partial<BackendSettings>): Sent {
   const scheme = httpSchemeOf(settings.auth);
   return {

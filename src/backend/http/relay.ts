@@ -1,7 +1,7 @@
 import type { WholeReply } from "../buffer-sink.js";
 import { type Headers, headerOf } from "../transport.js";
 
-/** What concerns one connection, or is the gateway's own to say. */
+/** Hop-by-hop headers, and those that the gateway sets itself. */
 const NOT_RELAYED =
   /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|content-length|date|server|x-powered-by|x-aspnet.*|alt-svc|strict-transport-security|access-control-.*|x-request-id)$/;
 
@@ -16,7 +16,6 @@ export function relayedHeaders(headers: Headers): Record<string, string | string
   return Object.fromEntries(entries.filter(([name]) => !NOT_RELAYED.test(name) && !named.includes(name)));
 }
 
-/** Those of a request's headers that are named. */
 export function pickedHeaders(headers: Headers, names: readonly string[]): Record<string, string> {
   return Object.fromEntries(
     names.flatMap((name) =>
@@ -25,7 +24,7 @@ export function pickedHeaders(headers: Headers, names: readonly string[]): Recor
   );
 }
 
-/** A relayed reply is not read, so a fault is known by what SOAP's HTTP bindings give it: XML with 400 or 500. */
+/** A relayed reply is not parsed, so an XML reply with status 400 or 500 is taken for a SOAP fault. */
 export function endingOfRelayed({ status, headers }: WholeReply): "ok" | "fault" | "bad-reply" {
   if (status < 300) return "ok";
   const isXml = /^[^;]*xml|^multipart\//i.test(headerOf(headers, "content-type") ?? "");

@@ -3,7 +3,7 @@ const LONGEST_HEAD = 16_384;
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const WELL_FORMED = /^[ -~]+\r\n(?:[\w-]+:[\t -~]*\r\n)*\r\n$/;
 const TWO_LENGTHS = /\ncontent-length:[^]*\ncontent-length:/i;
-/** What says where a body ends or how it is packed, however it is spelled. */
+/** Matches the headers that frame or encode the body, even when they are misspelled. */
 const FRAMING = /^[^a-z]*(content[^a-z]*(length|encoding)|transfer[^a-z]*encoding)/i;
 const CONTROLS = /[^\t -~\x80-\xff]/g;
 
@@ -41,9 +41,9 @@ function endOfHead(bytes: Buffer): number {
   return -1;
 }
 
-/** Undefined when there are two ways to tell where the head or the body ends. */
+/** Repairs a malformed head. Returns undefined when the end of the head or of the body is ambiguous. */
 function repaired(head: string): string | undefined {
-  // A blank line of mixed line ends may be no more than a value that ends with one.
+  // With mixed line ends, what looks like the blank line may be only a newline at the end of a value.
   if (/\r(?!\n)/.test(head) || !/(\r\n\r\n|[^\r]\n\n)$/.test(head)) return undefined;
   const [status = "", ...lines] = head.split(/\r?\n/).slice(0, -2);
   const fields: string[] = [];
@@ -57,7 +57,7 @@ function repaired(head: string): string | undefined {
     }
     const colon = line.indexOf(":");
     const [name, value] = [line.slice(0, colon), line.slice(colon + 1)];
-    // It may be the body, after a blank line that was forgotten.
+    // This line may be the start of the body, if the server left out the blank line.
     if (colon < 0 || line.startsWith("<")) return undefined;
     if (FRAMING.test(name) && (!TOKEN.test(name) || value.search(CONTROLS) >= 0)) return undefined;
     if (/^content-length$/i.test(name)) {
@@ -66,7 +66,7 @@ function repaired(head: string): string | undefined {
     }
     fields.push(`${name.trimEnd()}:${value.replace(CONTROLS, " ")}`);
   }
-  // A name that is none, such as "Last Modified", means nothing to anyone.
+  // Headers with invalid names, such as "Last Modified", are dropped.
   const named = fields.filter((field) => TOKEN.test(field.slice(0, field.indexOf(":"))));
   return [status, ...named, "", ""].join("\r\n");
 }

@@ -7,13 +7,13 @@ type Connector = buildConnector.connector;
 
 const lostOnReuse = new WeakSet<object>();
 
-/** Whether this error ended a connection that had served before, and that had said nothing of this request. */
+/** Whether this error closed a reused connection before any byte of the reply arrived. */
 export const isLostOnReuse = (error: Error): boolean => lostOnReuse.has(error);
 
-/** Makes up, on each of its sockets, for settings that undici lacks. */
+/** Patches each socket to respell request headers and repair reply heads, which undici has no options for. */
 export const forOldServers = (connect: Connector): Connector => adapting(connect, filterHeads);
 
-/** For a tunnel's CONNECT, after which the socket is another's to read. */
+/** Respells only the CONNECT request. What is read from the socket afterwards belongs to the tunnel. */
 export const forOldProxies = (connect: Connector): Connector => adapting(connect, respellHeads);
 
 function adapting(connect: Connector, adapt: (socket: Socket) => void): Connector {
@@ -24,7 +24,7 @@ function adapting(connect: Connector, adapt: (socket: Socket) => void): Connecto
     });
 }
 
-/** Bodies are written as bytes. The only texts are a request's head, and the framing of chunks, which starts a line. */
+/** Bodies are written as bytes, so a string is either a request's head or chunk framing, which starts with CR. */
 function respellHeads(socket: Socket, onRequest?: () => void): void {
   const write = socket.write.bind(socket) as (data: Uint8Array | string, encoding?: unknown, done?: unknown) => boolean;
   socket.write = (data: Uint8Array | string, encoding?: unknown, done?: unknown): boolean => {

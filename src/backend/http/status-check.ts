@@ -63,7 +63,7 @@ function redirect(status: number, location: string | undefined, url: string): Ri
   return new RinseError("bad-reply", message, { internal });
 }
 
-/** As much of a target as a caller may know. */
+/** Describes a redirect's target without revealing its address. */
 function placeOf(target: URL, own: URL): string {
   if (/(log|sign)-?(in|on)\b|\bsso\b/i.test(target.pathname)) return "a sign-in page (see backend.auth)";
   if (target.hostname !== own.hostname) return "another host";

@@ -45,7 +45,7 @@ export function* unpack(body: Buffer, { parameters }: MediaType): Work<Package> 
     const id = withoutBrackets(headers.get("content-id")) || location || `part ${attachments.length}`;
     attachments.push({ id, location, type: headers.get("content-type") ?? "application/octet-stream", bytes });
   };
-  // The first part is the root unless a later one is named as it, so the parts before that one wait.
+  // The first part is the root unless `start` names a later one, so parts are held until the root is known.
   const waiting: Part[] = [];
   let root: Part | undefined;
   for (const bytes of splitParts(body, `--${boundary}`)) {
@@ -66,7 +66,7 @@ export function* unpack(body: Buffer, { parameters }: MediaType): Work<Package> 
   return { envelope: root.bytes, charset, attachments };
 }
 
-/** Gives nothing, between the parts, wherever the search can be interrupted. */
+/** Yields each part, and undefined at the points where the search may be paused. */
 function* splitParts(body: Buffer, delimiter: string): Iterable<Buffer | undefined> {
   let [start, newline] = [-1, 2];
   for (let from = 0; from < body.length;) {
@@ -78,7 +78,7 @@ function* splitParts(body: Buffer, delimiter: string): Iterable<Buffer | undefin
     const after = at + delimiter.length;
     const ending = /^(?:--|[ \t]*\r?\n)/.exec(body.toString("latin1", after, after + 80))?.[0];
     if (!ending) continue;
-    // The line end before a delimiter belongs to it, and is as long as the package's first.
+    // The line end before a delimiter is not content. The first delimiter shows whether it is CRLF or LF.
     if (start >= 0) yield body.subarray(start, Math.max(start, at - (newline === 2 && body[at - 2] === CR ? 2 : 1)));
     else newline = ending.endsWith("\r\n") ? 2 : 1;
     if (ending === "--") return;

@@ -30,12 +30,12 @@ const REFERENCES: Record<string, string> = {
 };
 const [IN_TEXT, IN_ATTRIBUTE] = [/[&<>\r]/g, /[&<"\t\n\r]/g];
 
-/** By code point, which is the order of UTF-8's bytes. */
+/** Compares by code point, which is the same as comparing UTF-8 bytes. */
 const compare = (a: string, b: string): number => (a === b ? 0 : Buffer.compare(Buffer.from(a), Buffer.from(b)));
 
 interface OpenElement {
   readonly end: string;
-  /** What the prefixes that it declares stood for around it. */
+  /** The outer bindings of the prefixes that this element declares. */
   readonly outer: readonly [prefix: string, namespace: string | undefined][];
 }
 

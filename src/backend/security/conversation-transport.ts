@@ -8,26 +8,26 @@ import type { Declaration, ReplySink, SoapRequest, Transport } from "../transpor
 import { Conversation, type Opening } from "./conversation.js";
 import { FORGOTTEN } from "./short-replies.js";
 
-/** Each conversation counts against the service's maxConcurrentSessions. */
+/** At least this many logins keep their conversations. Each counts against the service's maxConcurrentSessions. */
 const LEAST_LOGINS = 64;
 const CLOSING_MS = 2500;
-/** Less than an idle net.tcp connection is kept. */
+/** This is shorter than the idle time-out of a net.tcp connection. */
 const IDLE_MS = 25_000;
 
-/** The conversations of one login, one after the other. */
+/** The conversations that belong to one login. */
 interface Party {
   readonly signIn: SignIn<Conversation>;
   latest?: Conversation;
-  /** Over net.tcp, those that wait for a call, each with the timer that ends it. */
+  /** For net.tcp: the idle conversations, each with its expiry timer. */
   readonly idle: Map<Conversation, NodeJS.Timeout>;
-  /** Over net.tcp, the calls that wait for one, oldest first. */
+  /** For net.tcp: the calls that are waiting for a conversation, oldest first. */
   readonly waiting: Set<{ resolve: (conversation: Conversation) => void; reject: (error: unknown) => void }>;
   isBeginning?: boolean;
 }
 
 /** WS-SecureConversation over another transport, which keeps the messages secret. */
 export class ConversationTransport implements Transport {
-  /** By login, with the one that was used last at the end. */
+  /** The pools by login, least recently used first. */
   private readonly parties = new Map<string, Party>();
   private readonly open = new Set<Conversation>();
   private forProbes?: Transport;
@@ -120,7 +120,7 @@ export class ConversationTransport implements Transport {
     }
   }
 
-  /** To the call that has waited longest, or newer calls would take every free one from it. */
+  /** Gives a free conversation to the call that has waited longest, so that newer calls cannot starve it. */
   private handOn(party: Party, conversation: Conversation): void {
     const [first] = party.waiting;
     if (first) {

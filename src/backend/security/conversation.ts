@@ -77,7 +77,7 @@ export class Conversation {
     }
   }
 
-  /** Lets its calls finish, and then frees its place at the service. It never rejects. */
+  /** Waits for running calls, then cancels the security context at the service. It never rejects. */
   end(): Promise<void> {
     return (this.ending ??= this.cancel().catch(() => {}));
   }

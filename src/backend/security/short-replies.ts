@@ -58,7 +58,7 @@ function messageIn(envelope: XmlElement | undefined): ShortMessage {
 
 export const FORGOTTEN = Symbol("the service does not know the conversation");
 
-/** Holds a short reply back from its sink, which must stay unused when the call is to be repeated. */
+/** Buffers a short reply to look for a BadContextToken fault. The inner sink then stays unused for the retry. */
 export class ContextCheck<T> implements ReplySink<T | typeof FORGOTTEN> {
   private status = 0;
   private headers: Headers = {};

@@ -21,7 +21,7 @@ import { soap } from "./soap-package.js";
 
 const [START, END] = ["<wsse:Security ", "</wsse:Security>"];
 
-// The package would look for these by name anywhere, and so find a caller's elements too.
+// The `soap` package would search the whole envelope by name, and could find a caller's elements.
 const BODY = "/*/*[2]";
 const TIMESTAMP = "/*/*[1]/*[last()]/*[local-name()='Timestamp']";
 const TOKEN = "/*/*[1]/*[last()]/*[local-name()='UsernameToken']";

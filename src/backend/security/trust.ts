@@ -15,7 +15,7 @@ const NAMESPACES = {
   },
 } as const;
 const LONGEST_KEY_BITS = 4096;
-/** The rest of a token's life is for the calls that are under way. */
+/** A token gets new calls for this share of its lifetime, so that running calls can finish before it expires. */
 const SHARE_USED = 0.8;
 
 export interface TrustRequest {

@@ -49,7 +49,7 @@ function timestamp(now: number, id = `Timestamp-${randomUUID()}`): string {
   return `<wsu:Timestamp wsu:Id="${id}">${times}</wsu:Timestamp>`;
 }
 
-/** Its Created serves only to bound a nonce or to salt a digest, so a token with neither has none. */
+/** Created is written only with a nonce or a digest, since nothing else uses it. */
 function usernameToken({ user, password, digest, nonce: hasNonce = true }: UsernameToken, created: string): string {
   const nonce = randomBytes(hasNonce ? 16 : 0);
   const [type, text] = digest

@@ -20,7 +20,7 @@ export class AddressingScan implements XmlHandler {
     return this;
   }
 
-  /** For a whole envelope, whose last piece the parser may still hold back. */
+  /** Flushes the parser once the whole envelope has been written. */
   end(): void {
     if (!this.isAtBody) this.parser.end();
   }
@@ -29,7 +29,7 @@ export class AddressingScan implements XmlHandler {
     this.depth++;
     this.isAtBody ||= this.depth === HEADER_DEPTH - 1 && tag.local === "Body";
     if (this.isAtBody || this.depth !== HEADER_DEPTH || tag.namespace !== ADDRESSING) return;
-    // A message can also relate to others than the one that it answers.
+    // Only a RelatesTo with the reply relationship names the request.
     if (!/(^|[/:])reply$/i.test(attributeOf(tag, "RelationshipType") ?? "reply")) return;
     this.current = tag.local;
     this.headers.set(tag.local, "");

@@ -5,14 +5,14 @@ import { type SecureContext, connect as connectTls } from "node:tls";
 const HIGH_WATER = 256 * 1024;
 const KEEP_ALIVE_MS = 15_000;
 
-/** Protects the bytes of a connection. */
+/** Signs or encrypts the bytes of a connection. */
 export interface Layer {
   encode(parts: readonly Buffer[]): Buffer[];
   /** Gives what is complete so far, and throws when that fails its check. */
   decode(chunk: Buffer): Buffer[];
 }
 
-/** A socket's bytes, to be asked for one after the other. */
+/** A socket with promise-based reads. */
 export class TcpConnection {
   /** Whether the service's host accepted the connection. */
   wasConnected = false;
@@ -36,7 +36,7 @@ export class TcpConnection {
     this.listen();
   }
 
-  /** Open, and with nothing said that was not asked for. */
+  /** Whether the connection is open and has no unread bytes. */
   get isQuiet(): boolean {
     return this.buffered === 0 && !this.hasEnded;
   }
@@ -84,7 +84,7 @@ export class TcpConnection {
     return this.buffered > 0;
   }
 
-  /** At least one byte, and at most so many. */
+  /** Reads between one and `most` bytes. */
   async read(most: number): Promise<Buffer> {
     const chunk = this.buffered > 0 || (await this.hasMore()) ? this.chunks.shift() : undefined;
     if (!chunk) throw this.failure ?? new Error("the service closed the connection");
@@ -109,7 +109,7 @@ export class TcpConnection {
     this.socket.destroySoon();
   }
 
-  /** Whoever reads gets the reason, and nothing that had come before it. */
+  /** Discards unread bytes, and fails the reader with this reason. */
   destroy(reason: unknown = new Error("the connection was dropped")): void {
     this.chunks.length = this.buffered = 0;
     this.failure = reason;

@@ -1,9 +1,9 @@
 import type { Session } from "./session.js";
 
-/** An idle session counts against the service's maxConcurrentSessions, and firewalls forget it without a word. */
+/** An idle session counts against the service's maxConcurrentSessions, and firewalls drop it silently. */
 const IDLE_MS = 30_000;
 
-/** The sessions that wait for a call. */
+/** The idle sessions. */
 export class Pool {
   private readonly idle = new Map<Session, NodeJS.Timeout>();
   private isClosed = false;
@@ -12,7 +12,7 @@ export class Pool {
     return this.idle.size === 0;
   }
 
-  /** The one that was used last, so that those which a burst left behind run out. */
+  /** Takes the most recently used session, so that those left over from a burst expire. */
   take(): Session | undefined {
     const session = [...this.idle.keys()].pop();
     if (session) this.remove(session);

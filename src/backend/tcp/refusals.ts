@@ -40,7 +40,7 @@ export function notNetTcp(internal: string): RinseError {
 
 export function tlsFailure(cause: unknown): RinseError {
   const found = causeOf(cause);
-  // What does not speak TLS here is no HTTP server either.
+  // Advice about HTTP does not apply to net.tcp.
   const why = found && !found.what.includes("HTTP") ? `: ${worded(found)}` : "";
   const message = `The TLS upgrade with the service failed${why}. Check backend.tls: ca, and cert if the service wants one.`;
   return new RinseError("unreachable", message, { internal: messageOf(cause) });

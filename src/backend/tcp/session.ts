@@ -31,7 +31,7 @@ export interface Call<T> {
 const HEADERS = { "content-type": TEXT_TYPE };
 /** How long a one-way call waits to hear that it was refused, when the service does not end the session sooner. */
 const ONE_WAY_GRACE_MS = 100;
-/** A service that hangs up on unread bytes can lose its fault, so it first gets time to refuse a message by its size. */
+/** A fault can be lost if the service closes with bytes unread, so it gets this long to refuse a size first. */
 const SIZE_GRACE_MS = 200;
 /** A session's strings are never forgotten, so one that has gathered this many bytes of them is ended. */
 const LARGEST_DICTIONARY = 1024 * 1024;
@@ -49,7 +49,7 @@ export class Session {
   constructor(
     readonly connection: TcpConnection,
     private readonly responseBytes: number,
-    /** Then it carries one call in all. */
+    /** A streamed session carries only one call. */
     private readonly isStreamed = false,
   ) {}
 
@@ -83,7 +83,7 @@ export class Session {
     this.hasEnded = true;
   }
 
-  /** Writes no faster than the service reads. It never ends when the connection fails, which its reader is told. */
+  /** Writes with backpressure. If the connection fails, this never settles and the reader gets the error. */
   private async send<T>({ message, mayBeTooLarge }: Call<T>, ...after: Buffer[]): Promise<void> {
     const write = (parts: Buffer[]): Promise<void> => new Promise((resolve) => this.connection.write(parts, resolve));
     let asksFirst = mayBeTooLarge && !this.isStreamed;

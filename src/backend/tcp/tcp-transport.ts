@@ -25,9 +25,9 @@ const DEFAULT_PORT = 808;
 /** SOAP over WCF's net.tcp. Envelopes are text on this side of it, and binary XML on the other. */
 export class TcpTransport implements Transport {
   private readonly pool = new Pool();
-  /** Those that a call or a probe is using. */
+  /** The connections that a call or a probe is using. */
   private readonly busy = new Set<TcpConnection>();
-  /** At first WCF's default maxReceivedMessageSize. */
+  /** The largest message that the service has accepted. It starts at WCF's default maxReceivedMessageSize. */
   private largestTaken = 65_536;
   private secureContext?: SecureContext;
   private readonly account?: WindowsAccount;
@@ -38,7 +38,7 @@ export class TcpTransport implements Transport {
     private readonly responseBytes: number,
   ) {
     this.account = settings.wantsWindowsSecurity ? windowsAccountFor(settings) : undefined;
-    // A sign-in is no slow operation, so the others wait for as long as it may take.
+    // Only the sign-in is on trial here, so other calls wait for it up to the full time-out.
     this.trials = new PasswordTrials(settings.timeout);
   }
 
@@ -57,7 +57,7 @@ export class TcpTransport implements Transport {
     const messageId = new AddressingScan()
       .write(text.packed ? text.start : text.start + text.end)
       .headers.get("MessageID");
-    // The news that the service has closed an idle connection may be waiting behind this call.
+    // Yield first, so that a pending close event can remove its connection from the pool.
     if (!this.pool.isEmpty) await nextTurn();
     if (cancellation.reason) throw cancellation.reason;
     const session = this.pool.take() ?? (await this.open(cancellation));
@@ -86,7 +86,7 @@ export class TcpTransport implements Transport {
     return outcome;
   }
 
-  /** On a connection of its own, since an idle one says nothing of whether the service still takes new ones. */
+  /** Opens a new connection, because an idle one does not show that the service still accepts them. */
   async probe(cancellation: Cancellation): Promise<void> {
     (await this.open(cancellation)).end();
   }
@@ -135,7 +135,7 @@ export class TcpTransport implements Transport {
     );
   }
 
-  /** Always sealed: a binding's protection level is the least that it takes. */
+  /** Always asks for encryption, because a binding's protection level is only a minimum. */
   private async signIn(account: WindowsAccount, connection: TcpConnection, cancellation: Cancellation): Promise<void> {
     const spn = `host/${new URL(this.settings.url).hostname}`;
     const context = await account.begin({ protection: "seal", spn }, cancellation);

@@ -12,10 +12,10 @@ import type { Shape, Wire } from "../shapes/shape.js";
 import type { Writing } from "../writing.js";
 import type { DocumentFormat, DocumentReader, XmlFormat } from "./format.js";
 
-/** What comes before a document, and is no part of it. */
+/** White space and byte-order marks before a document. */
 const LEAD = /^[ \t\r\n\uFEFF]+/;
 
-/** What a document travels in. `declared` is the shape that the contract gives the member. */
+/** The XML member that holds an embedded document. `declared` is its shape in the contract. */
 abstract class Carrier<Format extends DocumentFormat> implements Wire {
   constructor(
     readonly format: Format,
@@ -46,7 +46,7 @@ export class StringCarrier extends Carrier<DocumentFormat> {
     return new DocumentFrame(this.format, reading);
   }
 
-  /** For a text that is whole already. */
+  /** Reads a document whose whole text is available. */
   *read(text: string, reading: Reading): Work<Value> {
     const frame = new DocumentFrame(this.format, reading);
     for (const slice of slicesOf(text)) {

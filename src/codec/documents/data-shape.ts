@@ -49,12 +49,12 @@ export class DataShape implements Shape {
     this.hasFreeKeys = type.data.form === "xml" || type.data.form === "elements";
   }
 
-  /** The least that is a document of its kind. */
+  /** The smallest valid document of this kind. */
   get sample(): Value {
     return this.type.data.form === "xml" ? { Document: "text" } : {};
   }
 
-  /** What any key within may hold. */
+  /** The slot for the value under any key. */
   under(key: string): { slot: Slot; repeated: boolean } {
     const { form, lists = [] } = this.type.data;
     const part = form === "part" ? this.type : dataType({ form: "part", lists });

@@ -15,7 +15,7 @@ export interface DocumentReader {
 
 /** How a document that a member holds and its data turn into each other. */
 export interface DocumentFormat {
-  /** For messages. */
+  /** The format's name in error messages. */
   readonly name: "JSON" | "XML";
   /** The type of the data. */
   readonly type: Type;

@@ -7,7 +7,7 @@ import type { Value } from "../json/value.js";
 import { dataType } from "./data-shape.js";
 import type { DocumentFormat } from "./format.js";
 
-/** JSON may have these two as they are, and XML may not. */
+/** JSON allows these two characters unescaped, but XML does not. */
 const NONCHARACTERS = /[\uFFFE\uFFFF]/g;
 
 const LONG_TEXT = 256 * 1024;

@@ -34,8 +34,8 @@ function carrierFor(document: Document, { shape, shapes }: Slot, max: number): C
 }
 
 /**
- * A member that holds a document. Its type and shape are those of the document's data, so all that goes by shapes
- * sees only that. `original` is the member as the contract has it, which is what travels.
+ * A member that holds an embedded document. Its type and shape describe the parsed data, so validation and OpenAPI see
+ * only that. `original` is the member in the contract, which is used on the wire.
  */
 export class DocumentSlot extends Slot {
   private readonly carrier: Carrier;
@@ -78,7 +78,7 @@ export class DocumentSlot extends Slot {
     return value === null ? this.original.write(null, writing) : this.writeDocument(value, writing);
   }
 
-  /** What its format cannot hold or the contract refuses of its text, with a pointer that starts with `path`. */
+  /** Finds what the format or the contract would refuse in this data. Pointers start with `path`. */
   *mistakesIn(data: Value, path: Path): Work<readonly Mistake[]> {
     const trial = new Writing(false);
     trial.path.push(...path);

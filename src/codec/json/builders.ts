@@ -3,7 +3,7 @@ import { type Entry, type Run, packedDictionary, packedList, runOf } from "./pac
 import { sizeOf } from "./pieces.js";
 import { type Value, type ValueObject, put } from "./value.js";
 
-/** Says what becomes of the items that arrive now: whether they are put in runs, and whether runs turn into JSON. */
+/** Says whether new items are grouped into runs, and whether finished runs are stored as JSON text. */
 export interface Packing {
   readonly makesRuns: boolean;
   readonly makesJson: boolean;
@@ -55,7 +55,7 @@ export class ListBuilder {
   }
 }
 
-/** The same for an object whose keys are data. */
+/** Collects a dictionary, and packs it if it grows large. */
 export class DictionaryBuilder extends ListBuilder {
   private readonly keys = new ShardedMap<true>();
 

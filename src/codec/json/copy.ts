@@ -2,7 +2,7 @@ import { isDue } from "../../pace.js";
 import type { Work } from "../../turns.js";
 import { MANY_KEYS, type Value, emptyObject, isHolder, keysOf, own, put, trackKeys } from "./value.js";
 
-/** As `clone`, giving way. */
+/** Like `clone`, but yields to the event loop. */
 export function* cloning(value: Value): Work<Value> {
   if (!isHolder(value)) return value;
   if (Array.isArray(value)) {

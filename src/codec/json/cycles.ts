@@ -1,6 +1,6 @@
 import { type Value, entriesOf, isObject } from "./value.js";
 
-/** A cycle points into the body that the caller gets, so it must move with the value that holds it. */
+/** Rewrites the `$ref` pointers in a value that has moved within the response body. */
 export function repoint(value: Value | undefined, from: string, to: string): void {
   if (Array.isArray(value)) for (const item of value) repoint(item, from, to);
   if (!isObject(value)) return;

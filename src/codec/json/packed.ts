@@ -70,7 +70,7 @@ export function* partsToEdit<T extends Value[] | ValueObject>(
   }
 }
 
-/** The same, as a list's items or a dictionary's values. */
+/** Like `partsToEdit`, but yields a list's items or a dictionary's values. */
 export function* valuesToEdit(holder: Value[] | ValueObject): Iterable<Value> {
   for (const part of partsToEdit(holder)) {
     if (!Array.isArray(part)) for (const [, value] of membersOf(part)) yield value;
@@ -92,10 +92,10 @@ export function copyOf(value: Value): Value {
   );
 }
 
-/** The part of the heap limit that is for new objects only. */
+/** The part of V8's heap limit that belongs to the young generation. */
 const YOUNG_BYTES = 48 * 1024 * 1024;
 
-/** Some code needs all of a list at once, such as a hook for the whole of it. Failing it beats ending the process. */
+/** Unpacks a run. It fails the request when the heap is nearly full, so that the process does not crash. */
 function unpacked(run: Run): Value[] {
   if (Array.isArray(run)) return run;
   const { used_heap_size: used, heap_size_limit: limit } = getHeapStatistics();
@@ -108,7 +108,7 @@ function unpacked(run: Run): Value[] {
   return parseJson(`[${run.json.toString("utf8", 1)}]`, Infinity) as Value[];
 }
 
-/** An array that unpacks its runs as far as it is read, so a reader who gives way still does. */
+/** An array that unpacks its runs only as far as it is read, so that a long read can still be paused. */
 export function packedList(runs: Run[], length: number, size: number): Value[] {
   const items: Value[] = [];
   const rest = runs.toReversed();

@@ -18,7 +18,7 @@ const SAFE_DIGITS = 15;
 const KNOWN_KEYS = 256;
 const CHARACTERS_PER_YIELD = 8 * 1024;
 const ITEMS_PER_RUN = 8 * 1024;
-/** There are few numbers so short, and each may come millions of times. */
+/** Numbers up to this length are cached: there are few of them, and each may occur millions of times. */
 const LONGEST_SHARED_NUMBER = 5;
 
 /** `JSON.parse` rounds numbers, drops the first of two equal keys and has no depth limit; this does none of that. */
@@ -26,7 +26,7 @@ export function parseJson(text: string, maxDepth: number): Value {
   return atOnce(parsingJson(text, maxDepth));
 }
 
-/** As `parseJson`, giving way. */
+/** Like `parseJson`, but yields to the event loop. */
 export function* parsingJson(text: string, maxDepth: number): Work<Value> {
   const parser = new JsonParser(text, maxDepth);
   for (;;) {
@@ -38,7 +38,7 @@ export function* parsingJson(text: string, maxDepth: number): Work<Value> {
 
 /** An object or array whose end has not come yet. */
 class Open {
-  /** Of the member that is being read. */
+  /** The key of the member that is being read. */
   key = "";
   private count = 0;
   private items: Value[] = [];
@@ -60,7 +60,7 @@ class Open {
     }
   }
 
-  /** An array is copied, so that it keeps no room to grow. */
+  /** An array is copied to drop its spare capacity. */
   end(): Value {
     return this.object ?? (this.runs ? ([] as Value[]).concat(...this.runs, this.items) : this.items.slice());
   }
@@ -84,7 +84,7 @@ class JsonParser {
     this.at = text.startsWith("\uFEFF") ? 1 : 0;
   }
 
-  /** Reads on for a moment. Gives the document once it is whole. */
+  /** Parses the next few kilobytes, and returns the document once it is complete. */
   advance(): Value | undefined {
     const { open } = this;
     for (const until = this.at + CHARACTERS_PER_YIELD; this.at < until;) {
@@ -98,7 +98,7 @@ class JsonParser {
     return undefined;
   }
 
-  /** Undefined when it has only opened one, or is partway through a long string. */
+  /** Returns undefined after opening an object or array, or partway through a long string. */
   private value(): Value | undefined {
     const first = this.peek();
     if (first === QUOTE) return this.findsQuote(CHARACTERS_PER_YIELD) ? this.string() : undefined;
@@ -121,7 +121,7 @@ class JsonParser {
     return value;
   }
 
-  /** Gives the holder, if this value was its last. */
+  /** Adds a value to its container, and returns the container if that ends here. */
   private after(value: Value, holder: Open): Value | undefined {
     holder.add(value);
     const { object } = holder;
@@ -179,7 +179,7 @@ class JsonParser {
     return cached((this.numbers ??= new Map()), spelling, () => number);
   }
 
-  /** Searches on for the end of the string, through so many characters at most. */
+  /** Continues the search for the closing quote, for at most `most` characters. */
   private findsQuote(most: number): boolean {
     const { text } = this;
     let end = this.searched || this.at + 1;

@@ -79,7 +79,7 @@ function* stringPieces(text: string): Iterable<string> {
   yield '"';
 }
 
-/** Turns pieces into bytes, and gives way to other requests meanwhile. */
+/** Encodes pieces as bytes, yielding to the event loop as it goes. */
 export async function bytesOf(pieces: Iterable<Piece>): Promise<Buffer[]> {
   return inTurns(encode(pieces));
 }

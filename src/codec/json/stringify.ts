@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { ExactNumber, type Value } from "./value.js";
 
-// No text can hold this by chance or by design, because it never leaves the process.
+// The marker is random and never leaves the process, so no input can contain it.
 const MARK = `#${randomBytes(12).toString("hex")}`;
 const MARKED = new RegExp(`"${MARK}([^"]*)"`, "g");
 
@@ -16,7 +16,7 @@ export function stringifyJson(value: Value | undefined): string {
   }
 }
 
-/** The same, laid out for people. */
+/** Like `stringifyJson`, with indentation. */
 export function prettyJson(value: Value | undefined, indent = ""): string {
   if (typeof value !== "object" || value === null || value instanceof ExactNumber) return stringifyJson(value);
   const inner = `${indent}  `;

@@ -1,6 +1,6 @@
 /** A number whose digits a JavaScript number would change, such as `9007199254740993` or `12.50`. */
 export class ExactNumber {
-  /** Set while `stringifyJson` runs, which finds such strings by it and takes their quotes off. */
+  /** Set while `stringifyJson` runs. It marks the strings that must become unquoted numbers. */
   static mark = "";
 
   /** `text` is a valid JSON number. */
@@ -92,7 +92,7 @@ export function indexIn(key: string): number | undefined {
   return Number(key) <= LAST_INDEX ? Number(key) : undefined;
 }
 
-/** For the one key "1000" the engine would make room for 1,500. An object that has had a huge index never does. */
+/** Forces sparse storage by setting a huge index once. Otherwise V8 allocates 1,500 slots for the one key "1000". */
 function keepSparse(object: ValueObject, index: number): void {
   if (index < SMALL_INDEX || index - 1 in object || LAST_INDEX in object) return;
   object[LAST_INDEX] = null;

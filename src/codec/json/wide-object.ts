@@ -1,10 +1,12 @@
 import { ShardedMap } from "../sharded-map.js";
 import { type Value, type ValueObject, keysOf, own, put, trackKeys } from "./value.js";
 
-/** From this many keys on, an object is worth making wide. */
+/** An object with this many keys is replaced by `widened`. */
 export const WIDE = 8192;
 
-/** A copy that can grow to millions of keys. A plain object of that size holds the process up each time that it doubles. */
+/**
+ * A copy that can grow to millions of keys. A plain object of that size blocks the event loop whenever it is resized.
+ */
 export function widened(start: ValueObject): ValueObject {
   const places = new ShardedMap<number>();
   /** A deleted key leaves a gap. */

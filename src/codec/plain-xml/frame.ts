@@ -107,7 +107,7 @@ export class PlainXmlFrame extends Frame {
     const { attributes, children, hasText } = this;
     const text = this.content?.toString() ?? "";
     if (children) {
-      // Beside attributes alone, `value` would be taken for text.
+      // Next to attributes alone, a child named `value` would be mistaken for the element's text.
       const reservesText = hasText || (attributes !== undefined && children.size === 1);
       const object = children.putInto(attributes ?? {}, reservesText);
       if (hasText) object[TEXT_KEY] = text;
@@ -123,7 +123,7 @@ export function openPlainXml(tag: Tag, surroundings: Surroundings, options: Plai
   return options.intercept?.(tag) ?? new PlainXmlFrame(tag, surroundings, options);
 }
 
-/** What only steers a serializer is no data. An `xsi:type` is, where it picks one of the service's own types. */
+/** Serializer attributes are not data. An `xsi:type` is data only when it names one of the service's own types. */
 function isData({ namespace, local, value }: Attribute, { scope }: Tag, { encoded }: Surroundings): boolean {
   if (namespace !== XSI || local !== "type")
     return !PLUMBING.has(namespace) && !isEncodingNamespace(namespace) && !(encoded && !namespace && local === "id");

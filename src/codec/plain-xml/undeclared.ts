@@ -63,7 +63,7 @@ export class Undeclared {
     if (!this.options.hides?.(local)) this.waiting.push({ name: { namespace, local: `@${local}` }, value });
   }
 
-  /** An object notes this when it starts. */
+  /** An object saves this position when it starts, and passes it to `claim` when it ends. */
   get mark(): number {
     return this.waiting.length;
   }

@@ -20,7 +20,10 @@ export function* writePlainContent(value: Value, namespace: string, writing: Wri
   }
 }
 
-/** `value` is text beside attributes alone, or beside a child of that name. Otherwise it is a child, as in a key and value pair. */
+/**
+ * The key `value` means text when its only siblings are attributes, or when a `{namespace}value` key exists. Otherwise
+ * it is a child element.
+ */
 function holdsText(object: ValueObject, keys: readonly string[]): boolean {
   if (object[TEXT_KEY] === undefined || isHolder(object[TEXT_KEY])) return false;
   const others = keys.filter((key) => key !== TEXT_KEY);

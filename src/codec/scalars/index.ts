@@ -39,7 +39,7 @@ export function checkScalar(scalar: Scalar, value: Value, meter?: Meter): TextOr
   return text === undefined ? `must be ${scalar.expects}` : scalar.check?.(text, value);
 }
 
-/** The same, for those who cannot wait. */
+/** Like `checkScalar`, but synchronous. */
 export function mistakeIn(scalar: Scalar, value: Value): string | undefined {
   return textAtOnce(checkScalar(scalar, value));
 }

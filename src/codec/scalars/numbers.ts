@@ -37,7 +37,7 @@ const [ZERO, POINT] = [48, 46];
 /** A double keeps any number of this many digits. */
 const SAFE_DIGITS = 15;
 
-/** Reads `12` and `1.50` several times faster than converting to a number and back shows that no digit is lost. */
+/** A fast path for numbers like `12` and `1.50`, which avoids converting to a number and back. */
 function readPlainNumber(text: string): Value | undefined {
   const { length } = text;
   if (length === 0 || length > SAFE_DIGITS || (length > 1 && text.charCodeAt(0) === ZERO)) return undefined;
@@ -118,7 +118,7 @@ function decimal(asString: boolean): Scalar {
   };
 }
 
-/** Java and PHP have spellings of their own. */
+/** Reads infinity and NaN, including Java's and PHP's spellings. */
 function readSpecial(text: string): string | undefined {
   const [, sign, word] = /^([+-]?)(?:(inf|infinity)|nan)$/i.exec(text.trim()) ?? [];
   if (sign === undefined) return undefined;

@@ -34,10 +34,10 @@ export interface Scalar {
 /** Stands in for a message while values are only checked. */
 export const UNPREFIXED: Qualifier = { qualify: ({ local }) => local };
 
-/** Is told how many bytes longer a number is when it is sent. It throws when that is too many. */
+/** Called with the bytes that a number gains when its exponent is expanded. It throws when there are too many. */
 export type Meter = (bytes: number) => void;
 
-/** As `scalar.write`. */
+/** Calls `scalar.write`, and reports any growth to the meter. */
 export function meteredText(scalar: Scalar, value: Value, names: Qualifier, meter?: Meter): string | undefined {
   const text = scalar.write(value, names);
   if (text === undefined) return undefined;

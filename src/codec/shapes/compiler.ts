@@ -40,7 +40,7 @@ export interface ShapeOptions {
   readonly bigNumbers: "number" | "string";
   /** For each type, its members' new keys by their origin. */
   readonly renames?: ReadonlyMap<Type, ReadonlyMap<string, string>>;
-  /** For each type, what is put right in its members, by their origin. */
+  /** For each type, the `optional` and `retype` corrections of its members, by their origin. */
   readonly corrections?: ReadonlyMap<Type, ReadonlyMap<string, Correction>>;
   /** For each type, the documents that its members hold, by their origin. */
   readonly documents?: ReadonlyMap<Type, ReadonlyMap<string, Document>>;
@@ -119,7 +119,7 @@ export class Shapes {
     return new Slot(this.options.views ? this.unwrapped(declaration) : declaration, this);
   }
 
-  /** An element of an unwrapped type is as one of its member's type, with the subtypes of that. */
+  /** Gives an element of an unwrapped type the type of the member that replaces it. */
   private unwrapped(declaration: ElementDeclaration): ElementDeclaration {
     const type = declaration.type();
     const member = this.schemas.subtypesOf(type).length === 0 ? this.unwrappedMember(type) : undefined;
@@ -133,7 +133,7 @@ export class Shapes {
     });
   }
 
-  /** As the contract has it. */
+  /** The member that `unwrap` keeps, as the contract declares it. */
   private unwrappedMember(type: Type): Member | undefined {
     const key = unwrappedKeyOf(viewsOf(type, this.options.views));
     return key !== undefined && type.kind === "complex" ? this.carried?.shapes.object(type).member(key) : undefined;
@@ -152,7 +152,7 @@ export class Shapes {
     );
   }
 
-  /** A type's own and its bases'. */
+  /** The corrections of a type and of its base types. */
   correctionsOf(type: Type): ReadonlyMap<string, Correction> {
     const all = new Map<string, Correction>();
     for (const each of lineageOf(type).toReversed()) {
@@ -162,7 +162,7 @@ export class Shapes {
     return all;
   }
 
-  /** As the type says, or else its nearest base. */
+  /** The `parse` setting for a member, from the type or else its nearest base. */
   documentIn(type: Type, origin: string): Document | undefined {
     const { documents } = this.options;
     return (
@@ -185,7 +185,7 @@ export class Shapes {
       if (first.repeated) return new ListShape(type, first.slot, first);
       return first.slot.type.kind === "simple" ? new ScalarShape(type, this.scalar(first.slot.type)) : first.slot.shape;
     }
-    // Moves may leave an object one member, and do not make it a list.
+    // An object that `move` leaves with one member stays an object.
     if (this.carried?.shapes.of(type) instanceof ObjectShape) return object;
     if (
       first &&
@@ -196,7 +196,7 @@ export class Shapes {
       return new DateTimeOffsetShape(object, first, second);
     }
     if (!first || second) return object;
-    // A type with text and no attributes is as its text, under its own name.
+    // A type with text and no attributes is a scalar, but keeps its type name.
     if (first.role === "text" && first.slot.type.kind === "simple" && first.slot.wire === first.slot.shape)
       return new ScalarShape(type, this.scalar(first.slot.type));
     if (first.role !== "element" || !first.repeated) return object;

@@ -5,7 +5,7 @@ import { simplify } from "./content-model.js";
 import type { Member } from "./layout.js";
 import type { Members } from "./members.js";
 
-/** What a mapping puts right in one member. */
+/** The `optional` and `retype` settings of one member. */
 export interface Correction {
   readonly isOptional?: boolean;
   readonly type?: Type;

@@ -10,7 +10,7 @@ import type { Meter } from "../scalars/scalar.js";
 import type { Writing } from "../writing.js";
 
 const MSDATA = "urn:schemas-microsoft-com:xml-msdata";
-/** A table's name is written again for each row. */
+/** Table names are limited, because each row repeats them. */
 const LONGEST_NAME = 128;
 const LONGEST_COLUMN = 4096;
 const CHANGE_MARKS = {
@@ -31,7 +31,7 @@ function typeOf(cell: Value): string | undefined {
   return /^-?\d{1,18}$/.test(String(cell)) ? "long" : "decimal";
 }
 
-/** Each holds the values of those before it. */
+/** Numeric column types, from narrowest to widest. */
 const NUMBERS = ["int", "long", "decimal"];
 
 function commonType(first: string | undefined, second: string | undefined): string | undefined {

@@ -113,7 +113,9 @@ export class DictionaryShape implements Shape {
   }
 }
 
-/** Takes each entry as it ends, except that from the first one that needs a reference followed, they wait. */
+/**
+ * Adds each entry as it ends. Once one contains a reference, it and all later ones are deferred to keep their order.
+ */
 class DictionaryFrame extends Frame {
   private readonly dictionary: DictionaryBuilder;
   private readonly waiting: Value[] = [];

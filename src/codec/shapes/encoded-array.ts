@@ -87,7 +87,7 @@ class EncodedArrayFrame extends ListFrame {
   /** Where the next item goes. Partial and sparse arrays leave gaps, which become nulls. */
   private next: number;
   private isPartial = false;
-  /** All the items, from when one has come that is not after the others. */
+  /** Holds all the items once one has arrived out of order. */
   private unordered?: Value[];
   /** The positions of children with an id and a qualified name, which is how Delphi writes a referenced value. */
   private independents?: Set<number>;
@@ -127,12 +127,12 @@ class EncodedArrayFrame extends ListFrame {
     return `/${this.next}`;
   }
 
-  /** Only an array that says where its items go is taken at its word on size: toolkits miscount the others. */
+  /** The declared size is trusted only for partial and sparse arrays, because toolkits miscount the others. */
   override end(): Value {
     if (this.isPartial) this.fillTo(productOf(this.sizes));
     const items = this.unordered ?? (super.end() as Value[]);
     const { independents } = this;
-    // They are no items when the declared size counts the references alone.
+    // The referenced values are not items if the declared size counts only the references.
     if (
       !independents ||
       !this.hasReferences ||

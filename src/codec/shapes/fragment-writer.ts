@@ -39,7 +39,7 @@ export function* writeFragment(value: Value, writing: Writing): Work<void> {
   }
 }
 
-/** Gives what keeps the value from being XML content. It must declare every prefix that it uses. */
+/** Parses the value as XML content, and returns the mistake if there is one. It must declare its own prefixes. */
 function* parse(value: Value, handler: XmlHandler): Work<string | undefined> {
   if (typeof value !== "string") return "must be a string of XML";
   try {
@@ -54,7 +54,7 @@ function* parse(value: Value, handler: XmlHandler): Work<string | undefined> {
 
 class FragmentChecker implements XmlHandler {
   mistake?: string;
-  /** Of the open elements, the first of which is not the caller's. */
+  /** The scopes of the open elements. The first is the `<fragment>` wrapper's. */
   private readonly scopes: Scope[] = [];
 
   constructor(private readonly rules: FragmentRules) {}

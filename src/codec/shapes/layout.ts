@@ -5,7 +5,7 @@ import type { Slot } from "./slot.js";
 /** One key of a JSON object. */
 export interface Member extends Occurrence {
   readonly key: string;
-  /** The same for one member in a type and in its subtypes, whatever it is renamed to. */
+  /** A stable id for the member, which is the same in subtypes and after renaming. */
   readonly origin: string;
   /** `items` is `$items`, `any` is `$any`, `attributes` is `$attributes`, and `text` is `value`. */
   readonly role: "element" | "items" | "any" | "attribute" | "attributes" | "text";

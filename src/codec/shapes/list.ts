@@ -62,7 +62,7 @@ export class ListFrame extends Frame {
     this.items = new ListBuilder(reading);
   }
 
-  /** Whether the open child is read on trial, since it does not have the items' name. */
+  /** Whether the open child has another name than the items, and so is read speculatively. */
   get isOnTrial(): boolean {
     return this.standIns?.current !== undefined;
   }

@@ -37,7 +37,7 @@ type Branches = ReadonlyMap<object, number>;
 
 /** What the groups around a particle say of it. */
 interface Surroundings extends Pick<Leaf, "branches" | "after"> {
-  /** Whether every value gets this far. */
+  /** Whether every valid value contains this particle's group. */
   readonly certain: boolean;
 }
 

@@ -12,9 +12,9 @@ import { ObjectFrame, type Placements } from "./object-frame.js";
 /** Mixed content. Text among elements keeps its place only as XML, so then the whole content goes into `$any`. */
 export class MixedFrame extends Frame {
   private readonly nodes: ListBuilder;
-  /** For a type that is only a wildcard, until there is text: the same without the blanks. */
+  /** For a type that is only a wildcard: the elements without white space, kept until real text appears. */
   private elements?: ListBuilder;
-  /** For a type with members, until there is text: the blanks, and the elements, which may yet be read as members. */
+  /** For a type with members: the white space and elements so far. They become members if no real text appears. */
   private undecided?: (string | Recording)[];
   private run?: TextBuilder;
   private hasLineBreak = false;
@@ -53,7 +53,7 @@ export class MixedFrame extends Frame {
   end(): Value {
     this.endRun();
     if (this.undecided) return this.asMembers(this.undecided);
-    // Blanks within one line are data, and those that lay elements out are not.
+    // White space within one line is data, but indentation is not.
     const content = this.elements && this.hasLineBreak ? this.elements : this.nodes;
     return content.length > 0 ? { ...this.object, $any: content.end() } : this.object;
   }

@@ -51,9 +51,9 @@ export class ObjectFrame extends Frame {
   private occurrence?: ObjectFrame;
   /** The items of the repeated members, which go into the object at its end. */
   private lists?: Map<Member, ListBuilder>;
-  /** Likewise for the wildcards whose elements make one object. */
+  /** The elements of each parsed wildcard, which also go into the object at its end. */
   private gathered?: Map<Member, PlainChildren>;
-  /** Where its unknown members start. An occurrence leaves them to the object around it. */
+  /** The index of its first unknown member in `Undeclared`. An `$items` occurrence leaves them to its parent. */
   private unknownMark: number;
   /** The latest child that has a leaf. */
   private childTag?: Tag;
@@ -145,7 +145,7 @@ export class ObjectFrame extends Frame {
     return [...(this.unknownNames ?? [])].join(", ");
   }
 
-  /** Whether nothing would be left of the element if all its children were unknown. A newer type leaves its name. */
+  /** Whether the object would be empty if all its children were unknown. An unknown subtype still has its `$type`. */
   protected get needsKnownChild(): boolean {
     const named = this.tag && !this.reading.encoded ? marksOf(this.tag, false).type : undefined;
     return keysOf(this.object).length === 0 && (!named || named.local === this.places.type.name?.local);
@@ -186,7 +186,7 @@ export class ObjectFrame extends Frame {
     return new ObjectFrame(placementsIn(leaf), {}, this.reading).nextInOrder(tag, true) !== undefined;
   }
 
-  /** Services send members out of order, and too often. */
+  /** Finds a member regardless of order, because services send elements out of order or too many times. */
   private anywhere(tag: Tag): Leaf | undefined {
     const places = this.places.placesFor(tag.local).filter(({ name }) => name.namespace === tag.namespace);
     const free = places.find(({ leaf }) => leaf.member.repeated || own(this.object, leaf.member.key) === undefined);
@@ -236,7 +236,7 @@ export class ObjectFrame extends Frame {
     let list = this.lists?.get(member);
     if (!list) {
       (this.lists ??= new Map()).set(member, (list = new ListBuilder(this.reading)));
-      // Takes the key's place in the order.
+      // Reserves the key's position in the object.
       put(this.object, member.key, null);
     }
     list.add(value);
@@ -245,7 +245,7 @@ export class ObjectFrame extends Frame {
   private gather(member: Member, value: Value): void {
     const start = (): PlainChildren => (member.slot.wire as ElementsCarrier).gather(this.reading);
     cached((this.gathered ??= new Map<Member, PlainChildren>()), member, start).add(this.childTag as Tag, value);
-    // Takes the key's place in the order.
+    // Reserves the key's position in the object.
     put(this.object, member.key, null);
   }
 
@@ -276,7 +276,7 @@ export class ObjectFrame extends Frame {
     return this.object;
   }
 
-  /** No child has found a place. */
+  /** Checks an element none of whose children matched a member. */
   private checkUnread(): void {
     if (this.strayText) this.reading.fail("has text where elements should be");
     if (this.unknownNames && this.needsKnownChild && !this.keepsUnknown)

@@ -91,7 +91,7 @@ export class ScalarShape implements Shape {
   }
 }
 
-/** The Base64 of a `swaRef`, unless it is a URL, which Base64 never is, of something outside the message. */
+/** The Base64 content of a `swaRef`. Returns undefined when the value is a URL instead. */
 function attachedBytes(value: Value): string | undefined {
   return typeof value === "string" && !/^\s*[a-z][\w+.-]{0,31}:/i.test(value)
     ? BASE64.write(value, UNPREFIXED)

@@ -11,7 +11,7 @@ import type { Slot } from "./slot.js";
 /** Gives the JSON Schema of what a slot holds. */
 export type SchemaOf = (slot: Slot) => ValueObject;
 
-/** The half of a shape that faces the XML. */
+/** The part of a shape that reads and writes XML. */
 export type Wire = Pick<Shape, "open" | "write">;
 
 /** How the content of one type and its JSON turn into each other. There is one class for each JSON shape. */

@@ -132,7 +132,7 @@ export class Slot {
     return lineageOf(actual).includes(declared) ? actual : undefined;
   }
 
-  /** The JSON for a content of this type in this slot: with `$type`, unless that goes without saying. */
+  /** Adds `$type` to the content, unless the slot already implies that type. */
   labelled(type: Type, content: Value, encoded: boolean): Value {
     if (type === this.type || content === null) return content;
     const isOpen = this.type.kind === "any" || this.type.kind === "missing";

@@ -11,22 +11,22 @@ import { type Recording, record } from "../recording.js";
 import type { Leaf, Member } from "./layout.js";
 import type { Slot } from "./slot.js";
 
-/** What is read for one slot from elements that do not have its name. */
+/** A fallback value for a slot, read from elements with the wrong name or namespace. */
 export interface StandIn {
-  /** Of the first element. */
+  /** The start tag of the first element. */
   readonly tag: Tag;
   readonly list?: ListBuilder;
   value?: Value;
   /** Under `unknown: keep`, the elements of another name. They are read when it is known what they are. */
   recordings?: Recording[];
   count: number;
-  /** It counts only if the rightful element never comes. */
+  /** This error is thrown only if the correctly named element never arrives. */
   failure?: RinseError;
 }
 
 /**
- * The children of one element that come in another namespace or under another name. They are read as they come, so
- * that a large reply is not held as text, and are set aside until it is known that the rightful element is not there.
+ * Fallbacks from child elements with the wrong name or namespace. They are read as they arrive, so that a large reply
+ * is not held as text, and are used only if the correctly named element never arrives.
  */
 export class StandIns {
   private readonly bySlot = new Map<Slot, StandIn>();
@@ -42,7 +42,7 @@ export class StandIns {
     return this.bySlot.has(slot);
   }
 
-  /** Undefined when an element with a better claim has come: the right name goes before a mere position. */
+  /** Returns undefined when a better candidate exists: a matching name beats a matching position. */
   open(tag: Tag, slot: Slot, repeated: boolean): Frame | undefined {
     const { reading } = this;
     const isNamed = ({ local }: Tag): boolean => local === slot.name.local;
@@ -85,7 +85,7 @@ export class StandIns {
     return this.current !== undefined;
   }
 
-  /** The rightful element has come, so the stand-in is one that the contract lacks. */
+  /** The correctly named element has arrived, so the stand-in is treated as an unknown element. */
   drop(slot: Slot): void {
     const standIn = this.bySlot.get(slot);
     if (!standIn) return;
@@ -96,7 +96,7 @@ export class StandIns {
       atOnce(reading.replay(recording, (tag) => reading.skipUnknown(tag, parent)));
   }
 
-  /** The value for a slot whose rightful element has not come. */
+  /** Returns the fallback value for a slot whose own element did not arrive. */
   take(slot: Slot): Value | undefined {
     const standIn = this.bySlot.get(slot);
     if (!standIn) return undefined;
@@ -152,7 +152,7 @@ export class MemberStandIns extends StandIns {
   claim(tag: Tag, leaf: Leaf, object: ValueObject): Frame | undefined {
     const { key, slot, repeated } = leaf.member;
     this.claimed.add((this.latest = leaf));
-    // Takes the key's place in the order.
+    // Reserves the key's position in the object.
     put(object, key, undefined as unknown as Value);
     return this.open(tag, slot, repeated);
   }

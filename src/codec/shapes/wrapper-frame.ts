@@ -50,7 +50,7 @@ export class WrapperFrame extends ObjectFrame {
     return frame ?? super.unknown(tag);
   }
 
-  /** A reply to a call without a result has nothing to lose. */
+  /** An operation without a result loses nothing when all children are unknown. */
   protected override get needsKnownChild(): boolean {
     return this.places.leaves.length > 0;
   }
@@ -70,7 +70,7 @@ export class WrapperFrame extends ObjectFrame {
         `is ambiguous: it has ${accessors} values for ${rpcParts} parts, and ${this.strangers()} names none`,
       );
     const only = places.leaves.length === 1 ? places.leaves[0]?.member : undefined;
-    // With no accessor to refer to it, it is the result itself.
+    // A multi-reference value that nothing refers to is the result itself.
     if (only && !only.repeated && accessors === 0 && independent !== undefined && own(object, only.key) === undefined) {
       put(object, only.key, reading.references.to(independent, only.slot));
       return object;

@@ -20,7 +20,7 @@ interface Expected {
   readonly headerKeys?: readonly string[];
 }
 
-/** The document around the content. */
+/** Reads the Envelope element, and collects its headers, body or fault. */
 export class EnvelopeFrame extends Frame {
   fault?: FaultFrame;
   body?: Value;
@@ -151,7 +151,7 @@ class BodyFrame extends Frame {
   }
 }
 
-/** Reads the wrapper, and sees that a declared fault alone in it is not taken for the result under another name. */
+/** Reads the wrapper. If its only child is a declared fault, that is a fault and not a misnamed result. */
 class ContentFrame extends FinishingFrame {
   private children = 0;
   private fault?: { readonly frame: FaultFrame; readonly tag: Tag };

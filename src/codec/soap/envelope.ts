@@ -110,7 +110,7 @@ export function* piecesOf(text: EnvelopeText): Iterable<string> {
   yield text.end;
 }
 
-/** All of it in one string, which is no way to hold what a caller has sent. */
+/** The whole envelope as one string. Do not use it for callers' data, which may be very large. */
 export function envelopeText(envelope: Envelope, moreHeaders = "", bodyAttributes = ""): string {
   const parts = envelopeParts(envelope, moreHeaders, bodyAttributes);
   return wholeText(parts) + parts.end;

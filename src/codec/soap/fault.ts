@@ -74,7 +74,7 @@ export function* readDetail(
   return undefined;
 }
 
-/** The same for all the details that the operation does not declare. */
+/** Reads and measures the details that the operation does not declare. */
 export function* readUndeclared(fault: FaultFrame, reading: Reading): Work<UndeclaredDetail<Inlining>[]> {
   const details: UndeclaredDetail<Inlining>[] = [];
   for (const { tag, names, recording } of fault.undeclared) {
@@ -98,7 +98,7 @@ function* measured(recording: Recording, open: (tag: Tag) => Frame, reading: Rea
   }
 }
 
-/** The word before each frame, in the languages of .NET. */
+/** The word that starts a stack frame, in each language that .NET is translated into. */
 const AT = "(?:at|bei|à|en|em|in|vid|ved|в|在|場所)";
 const STACK_TRACE = new RegExp(
   [

@@ -37,14 +37,14 @@ export interface Received {
   readonly fault?: Fault;
   readonly body: Value;
   readonly headers: ValueObject;
-  /** Those that no member refers to, if there are any. */
+  /** The attachments that no member refers to, if there are any. */
   readonly attachments?: AttachmentJson[];
   readonly departures: readonly Departure[];
 }
 
 /** Reads one SOAP message from its text, piece by piece as it arrives. */
 export class MessageReader implements Lenience {
-  /** With the shapes that XML is read by. */
+  /** The options with the contract's own shapes in place of any views. */
   private readonly options: ReadOptions;
   private readonly reading: Reading;
   private readonly parser: StreamParser;
@@ -95,7 +95,7 @@ export class MessageReader implements Lenience {
     this.parser.write(this.stray.skipLeading(text));
   }
 
-  /** Gives a promise only when it has to give way or to wait. */
+  /** Returns a promise only when it has to yield or to wait for memory. */
   end(): Received | Promise<Received> {
     const measured = inTurns(this.measure());
     if (measured instanceof Promise) return measured.then((copying) => this.copy(copying));
@@ -132,7 +132,7 @@ export class MessageReader implements Lenience {
     ) {
       throw new RinseError("bad-reply", envelope.hasBody ? "its Body is empty" : "it has no Body");
     }
-    // What stood in the Body beside the wrapper.
+    // Unknown elements beside the wrapper go into the body's `$unknown`.
     if (isObject(envelope.body)) reading.undeclared.claim(envelope.body, 0);
     const body = new Inlining(reading, envelope.body === undefined ? {} : envelope.body, resultPath);
     const headers = new Inlining(reading, envelope.headers);
@@ -147,7 +147,7 @@ export class MessageReader implements Lenience {
     const body = yield* content.copy();
     if (message && isObject(body)) this.addAttachedParts(message, body);
     const attachments = this.reading.attachments.size > 0 ? yield* this.unusedAttachments() : undefined;
-    // The reader may live as long as its call, and a MIME package need not.
+    // Release the attachments now, because the reader may live as long as its call.
     this.reading.attachments = Attachments.none;
     const received = {
       body,

@@ -37,7 +37,7 @@ export class MessageShape {
   readonly encoded: boolean;
   /** The members that travel as MIME parts. */
   readonly attached: readonly Member[];
-  /** When views reshape it: the message as XML is read and written, and the way between the two. */
+  /** Set when views reshape the message. It has the wire form, and the conversion to and from it. */
   readonly carried?: { readonly message: MessageShape; readonly conversion: Conversion };
 
   constructor(
@@ -155,7 +155,7 @@ export class OperationShapes {
   readonly request: MessageShape;
   readonly response?: MessageShape;
   readonly faults: readonly Slot[];
-  /** With views, the same details as they are read. */
+  /** The fault details in their wire form, when views reshape them. */
   readonly carriedFaults?: readonly Slot[];
 
   constructor(

@@ -6,7 +6,7 @@ import { ADDRESSING, ADDRESSING_2004, SOAP11, SOAP12 } from "../../xml/namespace
 import { parseInTurns } from "../../xml/parse-in-turns.js";
 import { StreamParser, type XmlHandler } from "../../xml/stream-parser.js";
 
-/** What says which operation a request is for. */
+/** The parts of a request that identify its operation. */
 export interface Outline {
   readonly version: SoapVersion;
   /** The start tags directly in the Body. After the first thousand, only one of each name, with an id and without. */

@@ -23,7 +23,7 @@ export function undeclaredDetail({ undeclared = [] }: Fault, named?: string): Va
   return elements.putInto(text === undefined ? {} : { [TEXT_KEY]: text }, text !== undefined);
 }
 
-/** A declared detail may have them among its unknown members. */
+/** Removes stack traces and host names from the unknown members of a declared detail. */
 export function withoutUnknownDiagnostics(value: Value): Value {
   if (Array.isArray(value)) return value.map(withoutUnknownDiagnostics);
   if (!isObject(value)) return value;
@@ -32,7 +32,7 @@ export function withoutUnknownDiagnostics(value: Value): Value {
   );
 }
 
-/** Undefined when nothing else is left. */
+/** Removes stack traces and host names. Returns undefined when nothing else is left. */
 export function withoutDiagnostics(value: Value): Value | undefined {
   if (Array.isArray(value)) return mapDefined(value, withoutDiagnostics);
   if (isObject(value))

@@ -18,7 +18,7 @@ type Convert = (slot: Slot, value: Value, index: number) => Work<Value | undefin
 
 /** Turns values between the contract's own form, which XML is read into and written from, and that of the views. */
 export class Conversion {
-  /** Of a slot of the contract's own form. */
+  /** Whether any view applies within this slot, which is in the contract's form. */
   readonly touches = memoized((slot: Slot): boolean =>
     possibleShapesUnder(slot).some((shape) => shape.type.kind === "any" || this.viewsOf(shape).length > 0),
   );
@@ -49,7 +49,7 @@ export class Conversion {
       const taken = moves.map(({ from }) => take(object, from));
       for (const [index, { to }] of moves.entries()) place(object, to, taken[index]);
     }
-    // A nil object that the moves have left no members to.
+    // Drop a nil object whose members have all been moved out.
     for (const {
       from: [first = ""],
     } of views.flatMap(({ moves }) => moves))
@@ -106,7 +106,7 @@ export class Conversion {
     }.bind(this);
   }
 
-  /** The shape in the contract's form of a value in a view's. */
+  /** Finds the contract's shape for a value that is in the view's form. */
   private resolve(slot: Slot, value: Value): { shape: Shape; content: Value; label?: Value } {
     const isUnwrapped = (shape: Shape): boolean => unwrappedKeyOf(this.viewsOf(shape)) !== undefined;
     if (!isObject(value) || (isUnwrapped(slot.shape) && slot.subtypes().length === 0))
@@ -127,7 +127,7 @@ export class Conversion {
   }
 }
 
-/** With these keys first, after `$type`. */
+/** Reorders an object: `$type` comes first, then these keys, then the rest. */
 function inOrder(object: ValueObject, keys: Keys): ValueObject {
   if (keys.length === 0) return object;
   const ordered: ValueObject = {};

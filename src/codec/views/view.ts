@@ -15,14 +15,14 @@ export interface View {
   readonly unwrap?: string;
   /** What requests get for the members that `unwrap` leaves out, by their keys. */
   readonly constants?: ValueObject;
-  /** They happen at once, so that two members can swap. */
+  /** All moves apply at the same time, so that two members can swap. */
   readonly moves: readonly Move[];
   readonly only?: Keys;
 }
 
 export type Views = ReadonlyMap<Type, View>;
 
-/** Those of a type's bases, then its own. */
+/** The views of a type's bases, then its own. */
 export function viewsOf(type: Type, views: Views | undefined): View[] {
   return views
     ? lineageOf(type)

@@ -48,7 +48,7 @@ export function readOperations(context: BindingContext): Map<string, Operation> 
   return operations;
 }
 
-/** Unless the input comes first it is the service that calls, which HTTP cannot do. */
+/** An operation whose output comes first is a callback from the service, which rinse cannot receive. */
 function isCallback(operation: XmlElement): boolean {
   return elementsOf(operation, WSDL).find(({ local }) => local === "input" || local === "output")?.local !== "input";
 }

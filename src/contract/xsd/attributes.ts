@@ -6,7 +6,7 @@ import { ANY_NAMESPACE, type AttributeUse, type Wildcard } from "./model.js";
 import { readSimpleType, textTypeOf } from "./simple-types.js";
 import { type Resolver, documentationOf, localName, referenceAt, schemaChild } from "./source.js";
 
-/** Attributes in these namespaces steer the serializer. They are not data. */
+/** Attributes in these namespaces are instructions to the serializer, not data. */
 export const PLUMBING: ReadonlySet<string> = new Set([XSI, SOAP11, SOAP12, SOAP_ENC, WCF_SERIALIZATION]);
 
 export interface Attributes {

@@ -49,7 +49,7 @@ function addressing(uriType: string, references: string[]): string {
     ${extended("RelatesToType", "anyURI", attribute("RelationshipType"))}${element("RelatesTo", "t:RelatesToType")}`;
 }
 
-/** What contracts use of namespaces that toolkits know by heart. A contract's own definitions come first. */
+/** Schemas for well-known namespaces that contracts use without importing. A contract's own definitions win. */
 const SCHEMAS: ReadonlyMap<string, string> = new Map([
   [XSD, element("schema", "anyType")],
   [

@@ -24,7 +24,7 @@ export interface SimpleType {
   readonly base?: Type;
   /** The nearest built-in type, such as `int`; `list` and `union` for those varieties. */
   readonly builtIn: string;
-  /** Its own and those it inherits. */
+  /** The type's own facets and those that it inherits. */
   readonly facets: Facets;
   readonly itemType?: SimpleType;
   readonly memberTypes?: readonly SimpleType[];
@@ -65,7 +65,7 @@ export interface AnyType {
   readonly name: QName;
 }
 
-/** Stands where the contract names something that it does not define, so that only its users are spoiled. */
+/** A type that the contract names but does not define. Only the messages that use it fail. */
 export interface MissingType {
   readonly kind: "missing";
   readonly name?: QName;

@@ -22,7 +22,7 @@ export interface Condition extends Omit<WrittenCondition, "when"> {
   readonly resultKeys?: readonly string[];
 }
 
-/** What a written rule comes to for one operation. There is no `value` when it does not apply to that. */
+/** A rule resolved against one operation. `value` is undefined when the rule does not apply to it. */
 export interface Fit<T> {
   readonly value?: T;
   readonly misfits: readonly Misfit[];
@@ -69,7 +69,7 @@ export function readCondition(
   return { value: { detail, code, message, when, resultKeys: result?.keys }, misfits };
 }
 
-/** Takes one rule's fits to all the operations that it is for, and reports what suits none of them. */
+/** Takes one rule's results for all its operations, and reports the mistakes that they have in common. */
 export function checkFits(fits: readonly Fit<unknown>[]): void {
   const applying = fits.filter(({ value }) => value !== undefined);
   const placeOf = ({ setting }: Misfit): string => setting.path.join("/");
@@ -79,7 +79,7 @@ export function checkFits(fits: readonly Fit<unknown>[]): void {
   reportMisfits(nearest?.misfits.filter(isCommon) ?? []);
 }
 
-/** The operation that was meant is likely the one with a wrong constant, or else with a name that is nearly right. */
+/** Ranks the operations so that the error is about the likeliest: a wrong constant first, then a misspelt name. */
 function distanceOf({ misfits }: Fit<unknown>): number {
   const weightOf = ({ message, isInKey }: Misfit): number => {
     if (message.includes("gives no result")) return 1000;

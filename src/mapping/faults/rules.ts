@@ -37,8 +37,8 @@ export function checkRules(rules: WrittenRules, operations: readonly OperationSh
 }
 
 /**
- * The rules for the read that a PATCH is merged over. `ofTwin` are those of the GET route whose read it is. What
- * the service calls a failure is nothing to merge over, so no rule makes a success of it.
+ * The fault rules for the read that a PATCH merges over. `ofGetRoute` are the rules of the matching GET route. No rule
+ * may turn a failed read into a success, because there would be nothing to merge over.
  */
 export function rulesForMerge(
   [own, ofFile]: readonly WrittenRules[],
@@ -51,7 +51,7 @@ export function rulesForMerge(
   return mapDefined(rules, (rule) => (rule.status >= 400 ? rule : rule.resultKeys && { ...rule, status: 502 }));
 }
 
-/** A failure stays one where the rule's text is lacking, so only the condition decides whether the rule applies. */
+/** Only the condition decides whether a rule applies. It still does when the reply lacks the member for `text`. */
 function readRule(setting: Setting<WrittenFaultRule>, operation: OperationShapes, port: Port): Fit<FaultRule> {
   const { value: condition, misfits } = readCondition(setting, operation, port);
   if (!condition) return { misfits };

@@ -2,8 +2,8 @@ import { distance } from "fastest-levenshtein";
 import { lettersOf } from "../../text.js";
 
 /**
- * The name that a slip of the keys plainly stands for. Checking goes on as if that had been written, so that one
- * misspelling neither hides the mistakes under it nor shows again as others.
+ * The known name that a typo clearly stands for. Checking continues with that name, so that one typo neither hides
+ * other mistakes nor causes more errors.
  */
 export function nearMiss(written: string, known: Iterable<string>): string | undefined {
   const typed = written.slice(0, 100).toLowerCase();

@@ -12,7 +12,7 @@ const NAMES_OF_TYPES: Record<string, string> = {
   boolean: "true or false",
 };
 
-/** Reports one of Ajv's errors in an editor's words, unless another of `all` says it better. */
+/** Reports one of Ajv's errors in plain words, unless another error in `all` explains it better. */
 export function reportSchemaError(file: SourceFile, error: ErrorObject, all: readonly ErrorObject[]): void {
   const { keyword, instancePath, params, parentSchema } = error;
   const path = fromPointer(instancePath);

@@ -24,7 +24,7 @@ export class Setting<T> {
       : new Setting(this.file, [...this.path, key], value as Exclude<T[Key], undefined>);
   }
 
-  /** Whether this key was written, but taken out for a mistake that is already reported. */
+  /** Whether this key was in the file, but was removed because of an error that is already reported. */
   lost(...keys: Path): boolean {
     return this.file.spoiled.has(toPointer([...this.path, ...keys]));
   }

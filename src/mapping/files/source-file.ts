@@ -75,7 +75,7 @@ export class SourceFile {
     return this;
   }
 
-  /** Gives a key's places to the key that was meant. */
+  /** Moves the recorded positions of a misspelt key to the key that was meant. */
   respell(path: Path, meant: Path): void {
     const [from, to] = [toPointer(path), toPointer(meant)];
     for (const [pointer, origin] of [...this.origins]) {
@@ -101,7 +101,7 @@ export class SourceFile {
       });
   }
 
-  /** A path as someone typed it, on Windows too. */
+  /** Resolves a path relative to the file. Windows backslashes are accepted. */
   resolve(written: string): string {
     return resolve(this.options.folder ?? dirname(this.path), written.replaceAll("\\", "/"));
   }

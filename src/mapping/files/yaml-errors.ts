@@ -24,7 +24,7 @@ function lineAt(text: string, offset: number): string {
   return text.slice(start, end < 0 ? undefined : end);
 }
 
-/** The parser's errors in an editor's words. What follows the first is mostly its echo, and is left out. */
+/** Rewords the parser's errors. Most errors after the first are caused by it, and are left out. */
 export function syntaxMistakesIn(document: Document, text: string): SyntaxMistake[] {
   const first = document.errors.find(({ code }) => code !== "DUPLICATE_KEY");
   return document.errors

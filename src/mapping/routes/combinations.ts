@@ -11,7 +11,7 @@ import { hasDefault } from "./defaults.js";
 import { queryPlaces } from "./inputs.js";
 import { counterparts, storedPlace } from "./merge.js";
 
-/** Reports keys that are each right by themselves, and cannot work on this route. */
+/** Reports keys that are valid on their own but cannot work together on this route. */
 export function checkCombinations(route: Route, setting: Setting<WrittenRoute>, { auth }: Config): void {
   const { method, inputs, result, rawResult, isAsync, service } = route;
   const isResultMistaken = setting.get("result") && !result;

@@ -18,12 +18,12 @@ export function readEmbeds(draft: RouteDraft, result: Place | undefined): Link[]
   });
 }
 
-/** A route, and all whose answers are within its own at any depth. */
+/** A route, and all the routes that it embeds at any depth. */
 export function withEmbedded(route: Route): Route[] {
   return [...reachable([route], ({ embeds }) => embeds.flatMap(({ target }) => target ?? []))];
 }
 
-/** What only shows once the targets are known. */
+/** Reports the mistakes that can be found only after the embeds' target routes are resolved. */
 export function checkEmbeds(routes: readonly Route[]): void {
   for (const route of routes)
     for (const { target, setting } of route.embeds) {

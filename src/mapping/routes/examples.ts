@@ -21,7 +21,7 @@ export interface Example {
   readonly expected?: Value;
   /** The path of the file with its SOAP exchanges. Only a replay reads it, so a deployment need not have it. */
   readonly recording?: string;
-  /** They are a caller's, not the gateway's, so they are hidden only where the example is shown. */
+  /** The example's credentials. They belong to a caller, so they are redacted only where the example is shown. */
   readonly secrets: readonly string[];
 }
 

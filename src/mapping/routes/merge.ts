@@ -59,7 +59,7 @@ export function readMerge(
   return { operation, inputs, result, pattern, faults: [] };
 }
 
-/** Where the read has what the body stands for: its result, unless the body's type is found around or within that. */
+/** Finds the part of the read's reply that corresponds to the body: the one of the same type, or else the result. */
 export function storedPlace({ operation, result }: Merge, body: Field): Place {
   const whole = wholeResult(operation.response) ?? result;
   const within = (parent: Place): Place[] => membersAt(parent).map((member) => placeOf(parent, member));

@@ -40,7 +40,7 @@ export function readOnly(
     );
   });
   const isMisspelt = open.length < setting.value.length;
-  // `only` is about the inputs that remain, so a body that it says nothing of stays open.
+  // A body that `only` does not mention stays open.
   if (body && isHidden({ open }, body.keys)) open.push(body.keys);
   const [partial, hidden]: [Place[], Place[]] = [[], []];
   const visit = (parent: Place): void => {
@@ -86,7 +86,7 @@ function unfilledIn(
       const { isOptional } = effectOn(service.hooks, parent.slot.shape, member, "request");
       if (!member.required || isOptional || declaration.fixed !== undefined) return [];
       if (member.repeated || !(shape.hasMembers || shape.hasFreeKeys || shape.item)) return [place];
-      // An object or a list can go empty.
+      // An object or a list can be sent empty.
       return declaration.nillable || outer.includes(type) ? [] : within(place, [...outer, type]);
     });
   };

@@ -34,7 +34,7 @@ export function readPlaceholders(
   });
 }
 
-/** Those that a value's `$path` sources mean, at any depth. It reports a source whose placeholder the path lacks. */
+/** The placeholders that a value's `$path` sources use, at any depth. Unknown ones are reported. */
 function placeholdersUsedIn(setting: Setting<unknown>, pattern: PathPattern): string[] {
   if (typeof setting.value === "object" && setting.value !== null) {
     const members = setting.with(setting.value as WrittenValues).entries();

@@ -26,12 +26,12 @@ import { sharedValues } from "./shared-values.js";
 import { declares, headersForAll, undeclaredHeaders } from "./soap-headers.js";
 import { readSuccessor } from "./successor.js";
 
-/** What a route is read within. */
+/** The context in which a route is read. */
 export interface Surroundings {
   readonly service: Service;
   readonly mapping: Setting<WrittenMapping>;
   readonly config: Config;
-  /** The file's routes that are read already. Every GET is, before the first PATCH. */
+  /** The file's routes that have been read so far. Every GET is read before the first PATCH. */
   readonly siblings: readonly Route[];
 }
 
@@ -53,7 +53,7 @@ export function readRoute(
   const picked = readResult(setting.get("result"), whole);
   const raw = setting.value.content ? binaryIn(picked) : undefined;
   const holders = [picked, whole].filter((place) => place !== undefined);
-  // With no bytes in the contract, the content is an attachment, which only an object has another place for.
+  // Without a binary member, `content` means an attachment. An object result has `$attachments` for those instead.
   const isAttached = operation.response && !inputs.rawBody && !(picked && isObjectPlace(picked));
   const rawResult = raw || isAttached ? setting.value.content : undefined;
   const status = setting.value.status ?? usualStatus(operation, Boolean(picked ?? rawResult));

@@ -3,7 +3,7 @@ import type { WrittenBackend } from "../format.js";
 import type { Service } from "../service-plan.js";
 import { looksLikeSource } from "../sources.js";
 
-/** The entries of `backend.input` or `backend.soapHeaders`. The login has no session and no request, so only constants. */
+/** The entries of `backend.input` or `backend.soapHeaders`. The login call gets only the constant ones. */
 export function sharedValues(
   backend: Setting<WrittenBackend> | undefined,
   key: "input" | "soapHeaders",

@@ -31,7 +31,7 @@ export function declares({ input }: Operation, path: string, shapes: Shapes): bo
   return membersAt(rootPlace(headers)).some(({ key }) => leadsInto(path, key));
 }
 
-/** The paths in `backend.soapHeaders` that are for every call. One that a route's binding declares is only for those that do. */
+/** The paths in `backend.soapHeaders` that go with every call, because no route's binding declares them. */
 export function headersForAll(mapping: Setting<WrittenMapping>, { port, shapes }: Service): string[] {
   const operations = mapDefined(Object.values(mapping.value.routes ?? {}), (route) =>
     port.operations.get(typeof route === "string" ? route : route?.operation),

@@ -9,7 +9,7 @@ import type { Route, Service } from "../plan.js";
 
 const isNeeded = ({ required, slot }: Member): boolean => required && slot.declaration.fixed === undefined;
 
-/** Reports the members that requests need, and that a type's `only` or `unwrap` leaves nobody to give. A merge has them. */
+/** Reports required members that `only` or `unwrap` hides and nothing fills. A merge gets them from its read. */
 export function checkHiddenInputs(mapping: Setting<WrittenMapping>, service: Service, routes: readonly Route[]): void {
   const told = new Set<string>();
   for (const route of routes.filter(({ merge, operation }) => !merge && operation.request.carried)) {

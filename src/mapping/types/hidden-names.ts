@@ -8,8 +8,8 @@ import type { RequestContext } from "../sources.js";
 
 
 /**
- * Tells the names that some rule may omit from a reply, however they are spelt. XML that the contract does not
- * declare has no types to go by, so there such a name is hidden wherever it stands.
+ * Returns a test for the names that any rule may omit from a reply. Undeclared XML has no types, so such a name is
+ * hidden wherever it appears there.
  */
 export function hiddenNames(
   rules: ReadonlyMap<Type, readonly Rule<RequestContext>[]>,

@@ -26,7 +26,7 @@ export function warnOfIdleSets(mapping: Setting<WrittenMapping>, service: Servic
   }
 }
 
-/** The objects with a `set` that neither the contract nor the mapping makes sure of. A list's items are not among them. */
+/** Finds the objects that have a `set` but may be absent from a request. List items are not included. */
 function optionalPlaces({ operation: { request }, inputs, service: { hooks } }: Route): Place[] {
   const found: Place[] = [];
   const hasSet = (shape: Shape): boolean =>

@@ -32,7 +32,7 @@ export class RuleReader {
   async read({ type, setting }: Addressed): Promise<void> {
     for (const stage of STAGES) {
       for (const rule of setting.get(stage)?.items() ?? []) {
-        // The view has taken these.
+        // `readConstants` in views.ts handles these rules for an unwrapped type.
         if (setting.value.unwrap && (rule.value.set ?? rule.value.default)) continue;
         const action = await this.action(rule, stage, type);
         const when = readWhen(rule.get("when"), this.shapes.object(type), this.valueRules, (...args) =>

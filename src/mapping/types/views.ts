@@ -72,7 +72,7 @@ function readConstants(setting: Addressed["setting"], shape: ObjectShape, unwrap
   return constants;
 }
 
-/** A member that is moved out of a type leaves that type's rules, and must not so get past an `omit`. */
+/** Reports a `move` that would take a member out of reach of its own type's `omit`. */
 export function checkMovedOmissions(
   addressed: readonly Addressed[],
   { carried }: Shapes,

@@ -48,7 +48,7 @@ function readMemberTest(setting: Setting<unknown>, tested: Tested, readValue: Re
   return test;
 }
 
-/** What can be the member's own value is compared with all of it, even a list, or an object with a key called `not`. */
+/** Whether the setting is a whole value to compare with, rather than a list of choices or an operator like `not`. */
 function isWholeValue(setting: Setting<unknown>, field: Field, { validator, encoded }: ValueRules): boolean {
   const { value, origin } = setting;
   if (typeof value !== "object" || value === null)

@@ -14,7 +14,7 @@ export function int31Bytes(value: number): number[] {
   return value < 0x80 ? [value] : [(value & 0x7f) | 0x80, ...int31Bytes(value >>> 7)];
 }
 
-/** Reads those bytes of a message that are at hand. `toCome` more will follow them. */
+/** Reads the bytes of a message that have arrived. `toCome` is the number still to arrive. */
 export class Cursor {
   at = 0;
 

@@ -30,7 +30,7 @@ export class BinaryReader {
   private given = 0;
 
   constructor(
-    /** Infinity when only `end` will tell. */
+    /** The message's length in bytes, or Infinity when it is not known in advance. */
     private size: number,
     private readonly options: ReadOptions,
     /** A session's message starts with a table of its new strings (MC-NBFSE). */
@@ -70,7 +70,7 @@ export class BinaryReader {
     this.piece = "";
     this.given += piece.length;
     this.options.checkSize(this.given);
-    // A .NET string can hold half a pair, which UTF-8 cannot.
+    // A .NET string can hold a lone surrogate, which UTF-8 cannot.
     return piece.replace(LONE_SURROGATE, (half) => `&#${half.charCodeAt(0)};`);
   }
 

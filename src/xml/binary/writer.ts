@@ -10,7 +10,7 @@ import { STATIC_STRINGS } from "./static-strings.js";
 /** Mono spells the last five strings with a capital, so they are written out. */
 const IDS = new Map(STATIC_STRINGS.slice(0, -5).map((text, index) => [text, 2 * index]));
 const EMPTY_TABLE = 0;
-/** Of a text whose length takes one, two and four bytes. */
+/** The largest sizes that fit a length field of one, two and four bytes. */
 const LARGEST_SIZES = [0xff, 0xffff, Infinity];
 const [FIRST_SIZE, PIECE_SIZE] = [2048, 64 * 1024];
 
@@ -22,7 +22,7 @@ export interface WriteOptions {
   readonly inSession?: boolean;
   /** The local names of the elements whose Base64 goes as bytes. */
   readonly bytes?: ReadonlySet<string>;
-  /** Whether those go in several records. */
+  /** Whether long binary values are split into several records. */
   readonly inPieces?: boolean;
 }
 
@@ -133,7 +133,7 @@ class BinaryWriter implements XmlHandler {
   }
 }
 
-/** Another element of the same name may hold any text, so bytes go only where they give the text back. */
+/** Only canonical Base64 is sent as bytes, because an element of the same name may hold ordinary text. */
 function isBase64(text: string): boolean {
   return Buffer.from(text, "base64").toString("base64") === text;
 }

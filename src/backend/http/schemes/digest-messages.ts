@@ -18,7 +18,7 @@ export interface DigestChallenge {
   readonly opaque?: string;
   /** As the server spells it. */
   readonly algorithm?: string;
-  /** Node's name for it. */
+  /** The algorithm's name in `node:crypto`. */
   readonly hash: string;
   readonly hasQop: boolean;
   /** The password was right, and only the nonce was too old. */
@@ -27,7 +27,7 @@ export interface DigestChallenge {
   readonly knowsUtf8: boolean;
 }
 
-/** The first that rinse can answer, since a server lists them as it prefers them. */
+/** Returns the first challenge that rinse supports, since servers list them in order of preference. */
 export function digestChallengeIn(headers: Headers): DigestChallenge | undefined {
   for (const { scheme, parameters } of challengesIn(headers)) {
     const { realm = "", nonce, opaque, algorithm, qop, stale, userhash, charset } = Object.fromEntries(parameters);
@@ -41,7 +41,7 @@ export function digestChallengeIn(headers: Headers): DigestChallenge | undefined
   return undefined;
 }
 
-/** How far one nonce has been used. A `-sess` key is made from the first client nonce, so that stays the same. */
+/** The state of one server nonce. The client nonce stays the same, because a `-sess` key is derived from it. */
 export interface NonceUse {
   readonly clientNonce: string;
   count: number;

@@ -15,7 +15,7 @@ import {
 import { PasswordTrials } from "../../password-trials.js";
 import { authorized, unlessChallenged } from "./scheme.js";
 
-/** For one call, so that a server that finds every nonce stale is not asked for ever. */
+/** The limit for one call, in case a server reports every nonce as stale. */
 const MOST_REQUESTS = 5;
 
 /**

@@ -66,7 +66,7 @@ export class NegotiateClient implements HttpClient {
     }
   }
 
-  /** A token is bound to the server's certificate. This request has no body, so the service cannot act on it. */
+  /** Connects to learn the certificate that tokens are bound to. The request has no body, so it has no effect. */
   private async meetServer({ origin, path, headers }: HttpRequest, cancellation: Cancellation): Promise<void> {
     const opening = {
       origin,
@@ -82,7 +82,7 @@ export class NegotiateClient implements HttpClient {
   }
 }
 
-/** A server may prove who it is with a token in its reply. A reply with a wrong one is not believed. */
+/** Verifies the server's mutual-authentication token, if it sends one, and rejects the reply if that is wrong. */
 function checkingProof<T>(sink: ReplySink<T>, context: SecurityContext, cancellation: Cancellation): ReplySink<T> {
   let proof: string | undefined;
   return {
@@ -98,7 +98,7 @@ function checkingProof<T>(sink: ReplySink<T>, context: SecurityContext, cancella
   };
 }
 
-/** No `Refusal`, since the service may have acted. */
+/** The error is not a `Refusal`, because the service may have carried out the call. */
 function notProven(error: unknown): never {
   const internal = error instanceof RinseError ? error.details.internal : messageOf(error);
   throw new RinseError("bad-reply", "The service's Kerberos token does not prove who it is.", { internal });

@@ -39,7 +39,7 @@ export class NtlmClient implements HttpClient {
         if ("error" in outcome) return outcome;
         if (outcome.value) return answered(outcome.value.reply);
       }
-      // A probe must not be what finds the password wrong, or keeps the pause going.
+      // A probe never tries the password, so it cannot lock the account or prolong the pause.
       if (request.isProbe) return await exchange(connection, request, sink, cancellation);
       await this.trials.enter(cancellation);
       const authorization = await this.handshake(connection, request, cancellation);
@@ -80,7 +80,7 @@ export class NtlmClient implements HttpClient {
     return connection.on("disconnect", () => this.signedIn.delete(connection));
   }
 
-  /** Gives the header for the real request. The opening has no body, so the service cannot act on it. */
+  /** Returns the Authorization header for the real request. The handshake has no body, so it has no effect. */
   private async handshake(
     connection: Dispatcher,
     request: HttpRequest,
@@ -97,7 +97,7 @@ export class NtlmClient implements HttpClient {
       ).then(valueOf);
     };
     try {
-      // Not `this.scheme` from here on, which a call beside this one may change.
+      // A concurrent call may change `this.scheme`, so this one works on a copy.
       let scheme = this.scheme;
       let reply = await opening(scheme);
       const other = scheme === "NTLM" ? "Negotiate" : "NTLM";
@@ -119,7 +119,7 @@ export class NtlmClient implements HttpClient {
 
 function answerTo(challenge: string, account: NtlmAccount, channelBinding: Buffer | undefined): string {
   try {
-    // A proxy or an alias may stand before the service, so its principal name is not known.
+    // The SPN is left empty, because a proxy or a DNS alias may hide the service's real name.
     const { message } = authenticate(Buffer.from(challenge, "base64"), account, {
       protection: "none",
       spn: "",

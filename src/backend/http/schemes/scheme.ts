@@ -5,7 +5,7 @@ import { dispatcherFor } from "../dispatcher.js";
 import { type HttpClient, type HttpRequest, exchange } from "../http-exchange.js";
 import type { Headers, ReplySink } from "../../transport.js";
 
-/** Takes a secret that the gateway has been given while it runs, so that it is hidden like those of the mapping. */
+/** Registers a secret obtained at run time, such as a token, so that it is redacted like those in the mapping. */
 export type NoteSecret = (secret: string) => void;
 
 /** Where a scheme signs in. */
@@ -27,7 +27,7 @@ export function authorized(request: HttpRequest, authorization: string | undefin
   return authorization ? { ...request, headers: { ...request.headers, authorization } } : request;
 }
 
-/** For a scheme whose header needs no word from the server. */
+/** A client for schemes that send their header without waiting for a challenge. */
 export function preemptiveClient(target: Target, headerFor: (auth: BackendAuth) => string | undefined): HttpClient {
   const client = plainClient(target);
   const headerOf = ({ login }: HttpRequest): string | undefined => headerFor(authFor(target.connection, login) ?? {});
@@ -38,8 +38,8 @@ export function preemptiveClient(target: Target, headerFor: (auth: BackendAuth) 
 }
 
 /**
- * Keeps a 401 from the sink when `willRepeat` says that the request goes again, and then gives no value. That is safe
- * for a write too: the service has done nothing. `onAccepted` hears of any other status.
+ * Hides a 401 from the sink and gives undefined, if `willRepeat` says that the request will be resent. Resending is
+ * safe for a write too, because the service has done nothing. `onAccepted` is called for any other status.
  */
 export function unlessChallenged<T>(
   sink: ReplySink<T>,

@@ -10,7 +10,7 @@ import type { Grant } from "../../sign-in.js";
 import { tlsForOthers } from "../../tls-options.js";
 import { type Target, authorized, plainClient } from "./scheme.js";
 
-/** An object, so that a renewal that gives the same text again is still told from the token before it. */
+/** Tokens are compared by identity, because a renewal may return the same text. */
 export interface Token {
   readonly text: string;
 }
@@ -34,7 +34,7 @@ const isRefusal = ({ status }: TokenReply): boolean => status === 400 || status 
 export class TokenIssuer {
   private readonly url: URL;
   private readonly client: HttpClient;
-  /** What has worked. */
+  /** The method that the issuer last accepted. */
   private authentication?: ClientAuthentication;
 
   constructor(

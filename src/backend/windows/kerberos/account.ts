@@ -10,7 +10,7 @@ import * as gssapi from "./gssapi.js";
 import { KdcQueue } from "./kdc-queue.js";
 
 const { FLAGS } = gssapi;
-/** MIT's number for RFC 4120's error 0. */
+/** MIT Kerberos adds this base to the error codes of RFC 4120. */
 const KRB5_ERRORS = -1765328384;
 /** An unknown user, a locked one, an expired password, and a wrong one with and without pre-authentication. */
 const REFUSALS = new Set([6, 18, 23, 24, 31].map((code) => KRB5_ERRORS + code));
@@ -61,7 +61,7 @@ export class KerberosTickets implements WindowsAccount {
       const { credential, seconds } = await gssapi.acquireCredential(this.account.user, storeOf(this.account));
       gssapi.releaseCredential(this.credential);
       this.credential = credential;
-      // Somebody else renews the process's own ticket, so it is looked at again soon.
+      // Another program renews the process's own ticket, so that one is checked again within a minute.
       return { value: credential, lifetime: Math.min(seconds * 750, this.account.user ? Infinity : 60_000) };
     } catch (error) {
       throw failure(error);
@@ -123,7 +123,7 @@ class KerberosContext implements SecurityContext {
     const { spn, channelBinding, protection } = this.options;
     const step = await gssapi.initContext(this.handle, { ...input, spn, channelBinding, flags: WANTED[protection] });
     this.isComplete = step.isComplete;
-    // MIT reports both services whether they were asked for or not.
+    // MIT reports integrity and confidentiality even when they were not requested.
     const agreed = step.flags & WANTED[protection];
     const unsealed = agreed & FLAGS.integrity ? "sign" : "none";
     this.protection = agreed & FLAGS.confidentiality ? "seal" : unsealed;

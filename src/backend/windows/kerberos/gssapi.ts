@@ -52,7 +52,7 @@ function bind() {
     releaseSet: func("release_oid_set", handle),
     releaseCredential: func("release_cred", handle),
     deleteContext: func("delete_sec_context", handle, any),
-    // The C library's, which is found through GSSAPI's link to it.
+    // This is libc's `_exit`, which the GSSAPI library links to.
     exit: library.func("_exit", "void", ["int"]),
   };
 }
@@ -69,7 +69,7 @@ function take(native: NativeBytes): Buffer {
   return copy;
 }
 
-/** A replayed or missing message is only supplementary news to GSSAPI. Here it is a failure too. */
+/** Throws on failure. GSSAPI reports a replayed or missing message as supplementary status, which fails here too. */
 function checked(major: number, minor = 0): number {
   if (major <= CONTINUE_NEEDED) return major;
   const text = empty();
@@ -82,14 +82,14 @@ function call(func: NativeFunction, ...values: unknown[]): number {
   return checked(func(minor, ...values), minor[0]);
 }
 
-/** An exiting process waits for the pool's threads, and nothing calls one back from a silent KDC. */
+/** Node waits for the thread pool on exit, and a call to an unresponsive KDC cannot be interrupted. */
 function exitWithoutPool(code: number): void {
   gss().exit(code);
 }
 
 let callsInPool = 0;
 
-/** For what may wait for the KDC. */
+/** Runs a call that may block on the KDC in libuv's thread pool. */
 function callInPool(func: NativeFunction, ...values: unknown[]): Promise<number> {
   const minor = [0];
   if (callsInPool++ === 0) process.on("exit", exitWithoutPool);

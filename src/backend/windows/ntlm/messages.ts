@@ -72,7 +72,7 @@ export function authenticate(
   return { message, sessionKey, exchangesKey, protection: protectionOf(flags) };
 }
 
-/** Short keys and the old session security count as none. */
+/** A session without 128-bit keys and extended session security counts as unprotected. */
 function protectionOf(flags: number): Protection {
   if (!(flags & EXTENDED && flags & KEY_128)) return "none";
   if (flags & SEAL) return "seal";

@@ -6,7 +6,7 @@ import { sourceOf } from "./tree.js";
 export interface Pattern {
   /** Whether the whole text matches. Takes time linear in the text's length. */
   test(text: string): boolean;
-  /** As `test`, giving way. */
+  /** Like `test`, but yields to the event loop. */
   matching(text: string): Work<boolean>;
   /** The anchored equivalent for ECMAScript's `u` flag. Publish it, but do not run it: RegExp backtracks. */
   source: string;

@@ -44,7 +44,7 @@ function sampleSet(source: string): Sample {
   return undefined;
 }
 
-/** Each item in turn takes up what the shortest matches of the later ones would leave missing. */
+/** Earlier items take as much of the wanted length as they can. */
 function sampleSequence(items: PatternNode[], length: number): Sample {
   const parts: string[][] = [];
   let missing = length - shortest({ kind: "sequence", items });
