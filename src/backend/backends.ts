@@ -6,11 +6,11 @@ import { Backend, type BackendParts } from "./backend.js";
 const keyOf = memoized(({ name, backend }: Service) => JSON.stringify([name, { ...backend, timeout: undefined }]));
 
 /** Back ends with the same key share a circuit breaker and a concurrency limit. */
-const wayOf = ({ name, backend: { url, proxy, tls } }: Service): string => JSON.stringify([name, url, proxy, tls]);
+const limitsKeyOf = ({ name, backend: { url, proxy, tls } }: Service): string => JSON.stringify([name, url, proxy, tls]);
 
 interface Entry {
   readonly name: string;
-  readonly way: string;
+  readonly limitsKey: string;
   readonly backend: Backend;
   /** Set when a login chose this address. It is the key of the service's main entry. */
   readonly owner?: string;
@@ -28,10 +28,10 @@ export class Backends {
 
   of(service: Service): Backend {
     return cached(this.entries, keyOf(service), () => {
-      const way = wayOf(service);
-      const earlier = [...this.entries.values()].find((entry) => entry.way === way)?.backend;
+      const limitsKey = limitsKeyOf(service);
+      const earlier = [...this.entries.values()].find((entry) => entry.limitsKey === limitsKey)?.backend;
       const backend = new Backend(service.backend, this.parts, earlier?.breaker, earlier?.limiter);
-      return { name: service.name, way, backend, running: 0 };
+      return { name: service.name, limitsKey, backend, running: 0 };
     }).backend;
   }
 
@@ -44,7 +44,7 @@ export class Backends {
     const entry = cached(this.entries, owner + url, () => {
       this.close((other) => other.owner === owner && other.running === 0).catch(() => {});
       const backend = new Backend(moved.backend, this.parts, own.breaker, own.limiter);
-      return { name: service.name, way: wayOf(moved), backend, owner, running: 0 };
+      return { name: service.name, limitsKey: limitsKeyOf(moved), backend, owner, running: 0 };
     });
     entry.running++;
     return call(entry.backend).finally(() => entry.running--);

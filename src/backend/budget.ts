@@ -7,7 +7,7 @@ export const COST = { request: 20, rawRequest: 6, reply: 3, stored: 6, relayed: 
 /** Up to this much a request is small, and does not wait for large ones. */
 const SMALL = 2 * 1024 * 1024;
 /** Small requests share this separate allowance. Those up to `TINY` are admitted even when it is full. */
-const SMALL_ROOM = 64 * 1024 * 1024;
+const SMALL_ALLOWANCE = 64 * 1024 * 1024;
 const TINY = 64 * 1024;
 /** A waiting reply holds one of its service's connections. */
 const MAX_WAITING = 16;
@@ -30,8 +30,8 @@ export class Lease {
   constructor(private readonly budget: Budget) {}
 
   /** Reserves more memory. Returns a promise if it has to wait, which rejects after `maxWait` milliseconds. */
-  grow(bytes: number, patience: number): Promise<void> | undefined {
-    return this.budget.grow(this, bytes, patience);
+  grow(bytes: number, maxWait: number): Promise<void> | undefined {
+    return this.budget.grow(this, bytes, maxWait);
   }
 
   /** Accounts for a request body as it arrives. Throws when idle leases leave no room for it. */
@@ -66,7 +66,7 @@ export class Budget {
   private large = 0;
   /** The part of `large` that is idle. */
   private idle = 0;
-  private beyond?: Lease;
+  private overLimit?: Lease;
   private readonly waiters = new Set<Waiter>();
 
   constructor(readonly limit: number) {}
@@ -79,17 +79,17 @@ export class Budget {
     return this.waiters.size;
   }
 
-  grow(lease: Lease, bytes: number, patience: number): Promise<void> | undefined {
+  grow(lease: Lease, bytes: number, maxWait: number): Promise<void> | undefined {
     if (this.admit(lease, bytes)) return undefined;
     // Only callers can free the room now, and they may never do so.
-    const isHopeless = !this.beyond && this.idleBeside(lease) >= this.limit;
-    if (patience < Infinity && (isHopeless || this.waiters.size >= MAX_WAITING)) throw this.refusal();
+    const isBlockedByCallers = !this.overLimit && this.idleBeside(lease) >= this.limit;
+    if (maxWait < Infinity && (isBlockedByCallers || this.waiters.size >= MAX_WAITING)) throw this.refusal();
     return new Promise((resolve, reject) => {
       const giveUp = (): void => {
         this.waiters.delete(waiter);
         reject(this.refusal());
       };
-      const timer = patience < Infinity ? setTimeout(giveUp, patience) : undefined;
+      const timer = maxWait < Infinity ? setTimeout(giveUp, maxWait) : undefined;
       const resume = (): void => {
         clearTimeout(timer);
         resolve();
@@ -103,7 +103,7 @@ export class Budget {
     if (lease.hasEnded) return true;
     const others = this.idleBeside(lease);
     this.set(lease, bytes, true);
-    if (this.beyond === lease) this.beyond = undefined;
+    if (this.overLimit === lease) this.overLimit = undefined;
     for (const waiter of this.waiters) {
       if (waiter.lease !== lease && !this.admit(waiter.lease, waiter.bytes)) continue;
       this.waiters.delete(waiter);
@@ -125,11 +125,11 @@ export class Budget {
     const total = lease.bytes + bytes;
     const fits =
       total <= SMALL
-        ? total <= TINY || this.small + bytes <= SMALL_ROOM
+        ? total <= TINY || this.small + bytes <= SMALL_ALLOWANCE
         : this.large - largePartOf(lease) + total <= this.limit;
-    if (!fits && this.idleBeside(lease) < this.limit) this.beyond ??= lease;
-    if (fits || this.beyond === lease) this.set(lease, total, false);
-    return fits || this.beyond === lease;
+    if (!fits && this.idleBeside(lease) < this.limit) this.overLimit ??= lease;
+    if (fits || this.overLimit === lease) this.set(lease, total, false);
+    return fits || this.overLimit === lease;
   }
 
   private idleBeside(lease: Lease): number {

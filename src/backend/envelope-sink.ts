@@ -44,10 +44,10 @@ export class EnvelopeSink<T extends { fault?: unknown }> implements ReplySink<Re
   }
 
   write(piece: Buffer): void | Promise<void> {
-    const isTold = this.received >= SNIFF_BYTES;
+    const isSniffed = this.received >= SNIFF_BYTES;
     this.received += piece.length;
-    const bytes = isTold || this.parts.length === 0 ? piece : Buffer.concat([...this.parts.splice(0), piece]);
-    if (!isTold && this.received >= SNIFF_BYTES) this.text = this.streamFor(bytes);
+    const bytes = isSniffed || this.parts.length === 0 ? piece : Buffer.concat([...this.parts.splice(0), piece]);
+    if (!isSniffed && this.received >= SNIFF_BYTES) this.text = this.streamFor(bytes);
     if (!this.text) return void this.parts.push(bytes);
     try {
       if (this.received <= READ_AT_ONCE) return this.reader.write(this.text.write(bytes));

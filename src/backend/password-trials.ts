@@ -3,7 +3,7 @@ import { credentialsRefused } from "./failures.js";
 import { SignInPause } from "./sign-in-pause.js";
 
 /** Refusals come quickly. A trial that takes longer than this is a slow operation, and stops blocking other calls. */
-const PATIENCE_MS = 1000;
+const LONGEST_TRIAL_MS = 1000;
 
 /**
  * Keeps a wrong password from locking its account. Until the password is known to work, one call tries it while the
@@ -12,18 +12,18 @@ const PATIENCE_MS = 1000;
 export class PasswordTrials {
   private isProven = false;
   /** A password that has worked gets a second try, because servers also refuse requests that arrive out of order. */
-  private hasCredit = false;
+  private hasSecondTry = false;
   private trial?: { readonly call: Cancellation; readonly waiting: Set<() => void>; readonly until: number };
   private readonly pause = new SignInPause();
 
-  constructor(private readonly patience = PATIENCE_MS) {}
+  constructor(private readonly longestTrial = LONGEST_TRIAL_MS) {}
 
   /** Resolves when the call may send the password. It must `leave` afterwards. */
   async enter(call: Cancellation): Promise<void> {
     for (;;) {
       this.pause.check();
       if (this.isProven) return;
-      const trial = (this.trial ??= { call, waiting: new Set(), until: Date.now() + this.patience });
+      const trial = (this.trial ??= { call, waiting: new Set(), until: Date.now() + this.longestTrial });
       if (trial.call === call || Date.now() >= trial.until) return;
       let timer: NodeJS.Timeout | undefined;
       await new Promise<void>((resolve, reject) => {
@@ -39,7 +39,7 @@ export class PasswordTrials {
   }
 
   accepted(): void {
-    this.isProven = this.hasCredit = true;
+    this.isProven = this.hasSecondTry = true;
     this.pause.reset();
     this.endTrial();
   }
@@ -59,7 +59,7 @@ export class PasswordTrials {
   refused(call: Cancellation): boolean {
     this.doubted();
     if (this.trial?.call !== call) return false;
-    if (this.hasCredit) return (this.hasCredit = false);
+    if (this.hasSecondTry) return (this.hasSecondTry = false);
     this.pause.begin(credentialsRefused("an earlier sign-in was refused; check backend.auth"));
     return true;
   }

@@ -9,7 +9,7 @@ import type { Outcome } from "./outcome.js";
 export type Headers = Readonly<Record<string, string | string[] | undefined>>;
 
 /** What a message needs to be part of a secure conversation. All but the key is markup. */
-export interface SecurityContext {
+export interface ConversationContext {
   readonly token: string;
   /** The reference to use in a message that contains the token. */
   readonly reference: string;
@@ -32,7 +32,7 @@ export interface SoapRequest {
   /** What the caller brings to `backend.auth`. */
   readonly login?: CallerLogin;
   /** Replaces the credentials. It is added for each attempt, so a job never stores it. */
-  readonly context?: SecurityContext;
+  readonly context?: ConversationContext;
   /** Added for each attempt when the request is traced. */
   readonly witness?: Witness;
   /** Tracing headers, which cannot change the reply. */

@@ -1,5 +1,5 @@
 import { groupBy, once } from "../collections.js";
-import { PLUMBING } from "../contract/xsd/attributes.js";
+import { SERIALIZER_NAMESPACES } from "../contract/xsd/attributes.js";
 import { parseArrayType } from "../contract/xsd/encoded-arrays.js";
 import { type ComplexType, type Type, leavesOf } from "../contract/xsd/model.js";
 import { attributeOf, isNamed, passesFor } from "../xml/names.js";
@@ -70,7 +70,7 @@ export class MarkupFilter {
       shapes.every((shape) => {
         const member = shape.attributes.find(({ slot }) => isNamed(attribute, slot.name.namespace, slot.name.local));
         if (member) return !this.isOmitted(shape, member);
-        return PLUMBING.has(attribute.namespace) || !this.omitsRole(shape, "attributes");
+        return SERIALIZER_NAMESPACES.has(attribute.namespace) || !this.omitsRole(shape, "attributes");
       }),
     );
     const itemName = element.scope.resolve(parseArrayType(attributeOf(element, "arrayType", SOAP_ENC) ?? "").typeName);

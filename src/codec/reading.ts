@@ -19,7 +19,7 @@ import { References } from "./references.js";
 import { marksOf } from "./shapes/marks.js";
 
 /** Passes over an element, but keeps whatever has an id: a member that the contract knows may refer to it. */
-class PassingFrame extends Frame {
+class SkippingFrame extends Frame {
   constructor(private readonly reading: Reading) {
     super();
   }
@@ -231,7 +231,7 @@ export class Reading implements XmlHandler, Packing {
   }
 
   passOver(tag: Tag): Frame {
-    return new PassingFrame(this).child(tag);
+    return new SkippingFrame(this).child(tag);
   }
 
   /** The attachment that a `cid:` URL or a Content-Location names, in Base64. */

@@ -10,7 +10,7 @@ export interface Discovery {
   readonly isService?: boolean;
 }
 
-interface Way {
+interface Candidate {
   readonly url: URL;
   readonly exchange?: Exchange;
 }
@@ -18,7 +18,7 @@ interface Way {
 /** Finds the contract at a URL, which may be a document's, a metadata endpoint's or a service's. The WSDL is first. */
 export async function discover(entry: URL, options: Discovery): Promise<ContractDocument[]> {
   const failures: string[] = [];
-  for (const { url, exchange } of waysTo(entry, options)) {
+  for (const { url, exchange } of candidatesFor(entry, options)) {
     try {
       if (exchange) return await exchangeMetadata(url, exchange, options.fetcher);
       return [readDocument(await options.fetcher(url))];
@@ -32,12 +32,12 @@ export async function discover(entry: URL, options: Discovery): Promise<Contract
   throw new RinseError("contract", `cannot read ${failures.join("\n  nor ") || displayed(entry)}`);
 }
 
-function waysTo(entry: URL, { exchange, isService }: Discovery): Way[] {
+function candidatesFor(entry: URL, { exchange, isService }: Discovery): Candidate[] {
   const [wsdl, mex] = [new URL(entry), new URL(entry)];
   wsdl.search += `${entry.search ? "&" : ""}wsdl`;
   mex.pathname = `${entry.pathname.replace(/\/$/, "")}/mex`;
   const isMex = /\/mex\/?$/i.test(entry.pathname);
-  const [here, below] = [entry, mex].map((url): Way[] => (exchange ? [{ url, exchange }] : [])) as [Way[], Way[]];
+  const [here, below] = [entry, mex].map((url): Candidate[] => (exchange ? [{ url, exchange }] : [])) as [Candidate[], Candidate[]];
   if (!isUrl(entry.href) && isMex) return here;
   if (!isUrl(entry.href)) return isService ? below : [...below, ...here];
   if (isService) return [{ url: wsdl }, ...below];

@@ -7,7 +7,7 @@ import { attributeOf, isNamed } from "../xml/names.js";
 import { WSDL, XSD } from "../xml/namespaces.js";
 import { type XmlElement, elementsOf } from "../xml/tree.js";
 import type { Fetched } from "./fetch.js";
-import { checkNotBrowserView, misspeltNamespaceIn, unpacked } from "./mishaps.js";
+import { checkNotBrowserView, misspeltNamespaceIn, unpacked } from "./damaged-files.js";
 
 /** One WSDL or XSD file of a contract. */
 export interface ContractDocument {

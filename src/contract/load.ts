@@ -4,7 +4,7 @@ import { type Discovery, discover } from "./discovery.js";
 import { isWsdl } from "./documents.js";
 import { type Fetcher, displayed, fetcherFor, isContractUrl } from "./fetch.js";
 import { ImportWalk } from "./imports.js";
-import { misspeltNamespaceIn } from "./mishaps.js";
+import { misspeltNamespaceIn } from "./damaged-files.js";
 import type { Contract } from "./model.js";
 import { Definitions } from "./wsdl/definitions.js";
 import { readPorts } from "./wsdl/ports.js";

@@ -45,10 +45,10 @@ export interface PlanOptions {
 // JSON Pointers of the settings that are skipped for a stand-in, because their variables may not be set.
 const REAL_SERVICES = /^\/backend\/(url|auth|tls|proxy|headers|login\/(url|serviceUrl))$/;
 const SUCCESSORS = /^\/routes\/[^/]+\/successor$/;
-const LOGINS_ADDRESS = /^\/backend\/login\/serviceUrl$/;
+const LOGIN_SERVICE_URL = /^\/backend\/login\/serviceUrl$/;
 
 /** Whether the value is a credential in a message. A stand-in ignores it, so its variable need not be set. */
-function isAccount(pointer: string): boolean {
+function isCredentialValue(pointer: string): boolean {
   const member = /^\/(?:routes\/[^/]+\/(?:input|soapHeaders)|types\/.+?\/(?:set|default))\/(.+)/.exec(pointer)?.[1];
   return member
     ? isCredentialName(member.replaceAll("/", "."))
@@ -59,9 +59,9 @@ function sourceOptionsFor({ standIn, successors, isDryRun }: PlanOptions): Sourc
   const skipped = [
     ...(standIn ? [REAL_SERVICES] : []),
     ...((standIn && !successors) || isDryRun ? [SUCCESSORS] : []),
-    ...(isDryRun ? [LOGINS_ADDRESS] : []),
+    ...(isDryRun ? [LOGIN_SERVICE_URL] : []),
   ];
-  return { skips: (pointer) => skipped.some((each) => each.test(pointer)), excuses: standIn && isAccount };
+  return { skips: (pointer) => skipped.some((each) => each.test(pointer)), excuses: standIn && isCredentialValue };
 }
 
 function moveAllCallers({ routes = {} }: WrittenMapping): void {

@@ -8,7 +8,7 @@ import type { WrittenMapping } from "./format.js";
 import type { Route, Service } from "./plan.js";
 import { findHeader } from "./routes/soap-headers.js";
 import { checkHiddenInputs } from "./types/hidden-inputs.js";
-import { warnOfIdleSets } from "./types/idle-sets.js";
+import { warnOfSkippedSets } from "./types/skipped-sets.js";
 import { checkOmissions } from "./types/omissions.js";
 
 /** Runs the checks that need all the routes of a file. */
@@ -24,7 +24,7 @@ export function checkService(
   checkShared(mapping, "input", calls);
   checkOmissions(mapping, service, routes);
   checkHiddenInputs(mapping, service, routes);
-  warnOfIdleSets(mapping, service, routes);
+  warnOfSkippedSets(mapping, service, routes);
   checkRules(
     mapping.get("faults"),
     calls.flatMap(({ operation, merge }) => [operation, merge?.operation ?? []].flat()),

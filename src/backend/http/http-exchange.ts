@@ -59,7 +59,7 @@ class ReplyHandler<T> implements Dispatcher.DispatchHandler {
   private failure?: Error;
   /** The sink's unfinished asynchronous work. */
   private pending?: Promise<void>;
-  private sinceRest = 0;
+  private bytesSinceYield = 0;
   /** NaN when the reply has no Content-Length. */
   private bytesLeft = NaN;
 
@@ -90,12 +90,12 @@ class ReplyHandler<T> implements Dispatcher.DispatchHandler {
 
   onResponseData(controller: Dispatcher.DispatchController, bytes: Buffer): void {
     this.inOrder(() => this.sink.write(bytes));
-    this.sinceRest += bytes.length;
+    this.bytesSinceYield += bytes.length;
     this.bytesLeft -= bytes.length;
     // Never pause on the last byte: if the service then closes the connection, undici reports a truncated reply.
-    if ((this.sinceRest < BYTES_PER_TURN && !this.pending) || this.bytesLeft === 0 || this.failure) return;
-    const rest = this.sinceRest < BYTES_PER_TURN ? undefined : nextTurn();
-    if (rest) this.sinceRest = 0;
+    if ((this.bytesSinceYield < BYTES_PER_TURN && !this.pending) || this.bytesLeft === 0 || this.failure) return;
+    const rest = this.bytesSinceYield < BYTES_PER_TURN ? undefined : nextTurn();
+    if (rest) this.bytesSinceYield = 0;
     controller.pause();
     void Promise.all([this.pending, rest]).then(() => {
       if (!this.failure && !this.hasEnded) controller.resume();

@@ -1,10 +1,10 @@
 import { createHash, createHmac } from "node:crypto";
 import type { SuiteHash } from "../../mapping/message-security.js";
-import type { SecurityContext } from "../transport.js";
+import type { ConversationContext } from "../transport.js";
 import { ALGORITHMS, EXCLUSIVE, SIGNATURE } from "./algorithms.js";
 
 /** A signature with a conversation's key. The Timestamp comes in canonical form, and SignedInfo is written in it. */
-export function endorsement(timestamp: string, id: string, context: SecurityContext, hash: SuiteHash): string {
+export function endorsement(timestamp: string, id: string, context: ConversationContext, hash: SuiteHash): string {
   const method = (name: string, algorithm: string): string => `<${name} Algorithm="${algorithm}"></${name}>`;
   const signedInfo = [
     `<SignedInfo xmlns="${SIGNATURE}">`,

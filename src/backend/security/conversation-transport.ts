@@ -5,17 +5,17 @@ import { unreachable } from "../failures.js";
 import { type Outcome, Refusal, answered, failedAfterSending, notSent } from "../outcome.js";
 import { SignIn } from "../sign-in.js";
 import type { Declaration, ReplySink, SoapRequest, Transport } from "../transport.js";
-import { Conversation, type Opening } from "./conversation.js";
-import { FORGOTTEN } from "./short-replies.js";
+import { Conversation, type ConversationOptions } from "./conversation.js";
+import { UNKNOWN_CONTEXT } from "./short-replies.js";
 
 /** At least this many logins keep their conversations. Each counts against the service's maxConcurrentSessions. */
-const LEAST_LOGINS = 64;
+const MIN_POOLS = 64;
 const CLOSING_MS = 2500;
 /** This is shorter than the idle time-out of a net.tcp connection. */
 const IDLE_MS = 25_000;
 
 /** The conversations that belong to one login. */
-interface Party {
+interface ConversationPool {
   readonly signIn: SignIn<Conversation>;
   latest?: Conversation;
   /** For net.tcp: the idle conversations, each with its expiry timer. */
@@ -28,7 +28,7 @@ interface Party {
 /** WS-SecureConversation over another transport, which keeps the messages secret. */
 export class ConversationTransport implements Transport {
   /** The pools by login, least recently used first. */
-  private readonly parties = new Map<string, Party>();
+  private readonly pools = new Map<string, ConversationPool>();
   private readonly open = new Set<Conversation>();
   private forProbes?: Transport;
   private isClosed = false;
@@ -47,21 +47,21 @@ export class ConversationTransport implements Transport {
   ): Promise<Outcome<T>> {
     for (let refusals = 0; refusals < 2;) {
       if (this.isClosed) throw unreachable("the gateway has closed its connections");
-      const party = this.partyFor(request, declaration);
-      const { signIn } = party;
+      const pool = this.poolFor(request, declaration);
+      const { signIn } = pool;
       const isExclusive = isTcpUrl(this.settings.url);
-      const conversation = await (isExclusive ? this.take(party, cancellation) : signIn.current(cancellation));
+      const conversation = await (isExclusive ? this.take(pool, cancellation) : signIn.current(cancellation));
       if (!conversation.hasEnded) {
         const outcome = await conversation.send(request, sink, cancellation, declaration).catch(notSent);
         // A one-way call's late fault must not reach the next caller.
         const isSpent = "error" in outcome || request.oneWay || !conversation.isUsable;
         if (isExclusive && isSpent) void this.end(conversation);
-        else if (isExclusive) this.handOn(party, conversation);
+        else if (isExclusive) this.release(pool, conversation);
         if ("error" in outcome) return outcome;
-        if (outcome.value !== FORGOTTEN) return answered(outcome.value);
+        if (outcome.value !== UNKNOWN_CONTEXT) return answered(outcome.value);
         refusals++;
         // A service that has restarted has forgotten these too, and the call is repeated only once.
-        for (const idle of party.idle.keys()) this.retire(party, idle);
+        for (const idle of pool.idle.keys()) this.retire(pool, idle);
       }
       signIn.discard(conversation);
       void this.end(conversation);
@@ -81,83 +81,83 @@ export class ConversationTransport implements Transport {
   }
 
   /** WCF serves a conversation on one net.tcp connection, which takes one call at a time. */
-  private async take(party: Party, cancellation: Cancellation): Promise<Conversation> {
-    for (const idle of [...party.idle.keys()].reverse()) {
+  private async take(pool: ConversationPool, cancellation: Cancellation): Promise<Conversation> {
+    for (const idle of [...pool.idle.keys()].reverse()) {
       if (!idle.isUsable) {
-        this.retire(party, idle);
+        this.retire(pool, idle);
         continue;
       }
-      clearTimeout(party.idle.get(idle));
-      party.idle.delete(idle);
+      clearTimeout(pool.idle.get(idle));
+      pool.idle.delete(idle);
       return idle;
     }
     return new Promise((resolve, reject) => {
       const waiter = { resolve, reject };
-      party.waiting.add(waiter);
+      pool.waiting.add(waiter);
       cancellation.onCancel((reason) => {
-        party.waiting.delete(waiter);
+        pool.waiting.delete(waiter);
         reject(reason);
       });
-      if (!party.isBeginning) void this.beginForWaiting(party);
+      if (!pool.isBeginning) void this.beginForWaiting(pool);
     });
   }
 
-  private async beginForWaiting(party: Party): Promise<void> {
-    party.isBeginning = true;
+  private async beginForWaiting(pool: ConversationPool): Promise<void> {
+    pool.isBeginning = true;
     try {
-      while (party.waiting.size > 0) {
+      while (pool.waiting.size > 0) {
         if (this.isClosed) throw unreachable("the gateway has closed its connections");
-        const begun = await party.signIn.current(new Cancellation());
-        party.signIn.discard(begun);
-        party.latest = undefined;
-        this.handOn(party, begun);
+        const begun = await pool.signIn.current(new Cancellation());
+        pool.signIn.discard(begun);
+        pool.latest = undefined;
+        this.release(pool, begun);
       }
     } catch (error) {
-      for (const { reject } of party.waiting) reject(error);
-      party.waiting.clear();
+      for (const { reject } of pool.waiting) reject(error);
+      pool.waiting.clear();
     } finally {
-      party.isBeginning = false;
+      pool.isBeginning = false;
     }
   }
 
   /** Gives a free conversation to the call that has waited longest, so that newer calls cannot starve it. */
-  private handOn(party: Party, conversation: Conversation): void {
-    const [first] = party.waiting;
+  private release(pool: ConversationPool, conversation: Conversation): void {
+    const [first] = pool.waiting;
     if (first) {
-      party.waiting.delete(first);
+      pool.waiting.delete(first);
       first.resolve(conversation);
     } else {
-      party.idle.set(conversation, setTimeout(() => this.retire(party, conversation), IDLE_MS).unref());
+      pool.idle.set(conversation, setTimeout(() => this.retire(pool, conversation), IDLE_MS).unref());
     }
   }
 
-  private retire({ idle }: Party, conversation: Conversation): void {
+  private retire({ idle }: ConversationPool, conversation: Conversation): void {
     clearTimeout(idle.get(conversation));
     idle.delete(conversation);
     void this.end(conversation);
   }
 
-  private partyFor({ login, addressing, envelope }: SoapRequest, declaration: Declaration): Party {
+  private poolFor({ login, addressing, envelope }: SoapRequest, declaration: Declaration): ConversationPool {
     const key = JSON.stringify(login ?? {});
-    const opening = { login, addressing, soap: envelope.version, trust: this.trust, declaration };
-    const party: Party = this.parties.get(key) ?? {
+    const options = { login, addressing, soap: envelope.version, trust: this.trust, declaration };
+    const pool: ConversationPool = this.pools.get(key) ?? {
       idle: new Map(),
       waiting: new Set(),
-      signIn: new SignIn(() => this.begin(party, opening)),
+      signIn: new SignIn(() => this.begin(pool, options)),
     };
-    this.parties.delete(key);
-    this.parties.set(key, party);
-    for (const [oldest, dropped] of this.parties) {
-      if (this.parties.size <= Math.max(LEAST_LOGINS, this.settings.maxConcurrent)) break;
-      this.parties.delete(oldest);
+    this.pools.delete(key);
+    this.pools.set(key, pool);
+    for (const [oldest, dropped] of this.pools) {
+      if (this.pools.size <= Math.max(MIN_POOLS, this.settings.maxConcurrent)) break;
+      this.pools.delete(oldest);
       if (dropped.latest) void this.end(dropped.latest);
     }
-    return party;
+    return pool;
   }
 
-  private begin(party: Party, opening: Opening): ReturnType<Conversation["begin"]> {
-    if (party.latest) void this.end(party.latest);
-    const conversation = (party.latest = new Conversation(this.connect(), this.settings, opening));
+  private begin(pool: ConversationPool, options: ConversationOptions): ReturnType<Conversation["begin"]> {
+    if (pool.latest) void this.end(pool.latest);
+    const conversation = (pool.latest = new Conversation(this.connect(), this.settings, options));
     this.open.add(conversation);
     return withDeadline(this.settings.timeout, (cancellation) => conversation.begin(cancellation)).catch(
       (error: unknown) => {

@@ -7,15 +7,15 @@ import { type Cancellation, withDeadline } from "../cancellation.js";
 import { credentialsRefused, loginRefused, unreachable } from "../failures.js";
 import { type Outcome, valueOf } from "../outcome.js";
 import type { Grant } from "../sign-in.js";
-import type { Declaration, ReplySink, SecurityContext, SoapRequest, Transport } from "../transport.js";
-import { ContextCheck, FORGOTTEN, type ShortMessage, shortReplySink } from "./short-replies.js";
+import type { Declaration, ReplySink, ConversationContext, SoapRequest, Transport } from "../transport.js";
+import { ContextCheck, UNKNOWN_CONTEXT, type ShortMessage, shortReplySink } from "./short-replies.js";
 import { type TrustRequest, cancelRequest, issueRequest, issuedContext } from "./trust.js";
 
 const CANCEL_MS = 2000;
 const REFUSALS = /^(FailedAuthentication|InvalidSecurity(Token)?|FailedCheck)$/;
 
 /** What a conversation's own messages take from the call that began it. */
-export interface Opening extends Pick<SoapRequest, "addressing" | "login"> {
+export interface ConversationOptions extends Pick<SoapRequest, "addressing" | "login"> {
   readonly soap: SoapRequest["envelope"]["version"];
   readonly trust: TrustVersion;
   readonly declaration: Declaration;
@@ -25,7 +25,7 @@ export interface Opening extends Pick<SoapRequest, "addressing" | "login"> {
 export class Conversation {
   /** When it is no longer given new calls. */
   private usableUntil = Infinity;
-  private context?: SecurityContext;
+  private context?: ConversationContext;
   private calls = 0;
   private isForgotten = false;
   private ending?: Promise<void>;
@@ -34,7 +34,7 @@ export class Conversation {
   constructor(
     private readonly transport: Transport,
     private readonly settings: BackendSettings,
-    private readonly opening: Opening,
+    private readonly options: ConversationOptions,
   ) {}
 
   get hasEnded(): boolean {
@@ -46,7 +46,7 @@ export class Conversation {
   }
 
   async begin(cancellation: Cancellation): Promise<Grant<Conversation>> {
-    const { trust } = this.opening;
+    const { trust } = this.options;
     const entropy = randomBytes((this.settings.security?.keyBits ?? 256) / 8);
     try {
       const { body, fault } = await this.ask(issueRequest(trust, entropy), cancellation);
@@ -65,12 +65,12 @@ export class Conversation {
     sink: ReplySink<T>,
     cancellation: Cancellation,
     declaration: Declaration,
-  ): Promise<Outcome<T | typeof FORGOTTEN>> {
+  ): Promise<Outcome<T | typeof UNKNOWN_CONTEXT>> {
     this.calls++;
     try {
       const secured = { ...request, context: this.context };
       const outcome = await this.transport.send(secured, new ContextCheck(sink), cancellation, declaration);
-      this.isForgotten ||= "value" in outcome && outcome.value === FORGOTTEN;
+      this.isForgotten ||= "value" in outcome && outcome.value === UNKNOWN_CONTEXT;
       return outcome;
     } finally {
       if (--this.calls === 0) this.onIdle?.();
@@ -91,7 +91,7 @@ export class Conversation {
     if (this.calls > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
     try {
       if (!this.context || this.isForgotten) return;
-      const request = cancelRequest(this.opening.trust, this.context);
+      const request = cancelRequest(this.options.trust, this.context);
       await withDeadline(CANCEL_MS, (cancellation) => this.ask(request, cancellation));
     } finally {
       await this.close();
@@ -99,7 +99,7 @@ export class Conversation {
   }
 
   private async ask({ action, body }: TrustRequest, cancellation: Cancellation): Promise<ShortMessage> {
-    const { soap, addressing, login, declaration } = this.opening;
+    const { soap, addressing, login, declaration } = this.options;
     const request: SoapRequest = {
       envelope: { version: soap, attributes: "", headers: "", body },
       soapAction: action,

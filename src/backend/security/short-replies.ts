@@ -56,10 +56,10 @@ function messageIn(envelope: XmlElement | undefined): ShortMessage {
   return { body, fault: { codes, reason: texts(/^(Text|faultstring)$/)[0] ?? "" } };
 }
 
-export const FORGOTTEN = Symbol("the service does not know the conversation");
+export const UNKNOWN_CONTEXT = Symbol("the service does not know the conversation");
 
 /** Buffers a short reply to look for a BadContextToken fault. The inner sink then stays unused for the retry. */
-export class ContextCheck<T> implements ReplySink<T | typeof FORGOTTEN> {
+export class ContextCheck<T> implements ReplySink<T | typeof UNKNOWN_CONTEXT> {
   private status = 0;
   private headers: Headers = {};
   private held?: Buffer = Buffer.alloc(0);
@@ -76,9 +76,9 @@ export class ContextCheck<T> implements ReplySink<T | typeof FORGOTTEN> {
     if (this.held.length > SHORT_BYTES) return this.replay(this.held, this.inner);
   }
 
-  async end(): Promise<T | typeof FORGOTTEN> {
+  async end(): Promise<T | typeof UNKNOWN_CONTEXT> {
     const { held } = this;
-    if (held && (await this.isForgotten(held))) return FORGOTTEN;
+    if (held && (await this.isForgotten(held))) return UNKNOWN_CONTEXT;
     if (held) await this.replay(held, this.inner);
     return this.inner.end();
   }

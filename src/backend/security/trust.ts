@@ -5,7 +5,7 @@ import { WS_SECURITY } from "../../xml/namespaces.js";
 import { type XmlElement, descendantsOf, elementsOf, serialize, textOf } from "../../xml/tree.js";
 import { badReply } from "../failures.js";
 import type { Grant } from "../sign-in.js";
-import type { SecurityContext } from "../transport.js";
+import type { ConversationContext } from "../transport.js";
 
 const NAMESPACES = {
   "2005": { trust: "http://schemas.xmlsoap.org/ws/2005/02/trust", sc: "http://schemas.xmlsoap.org/ws/2005/02/sc" },
@@ -33,7 +33,7 @@ export function issueRequest(version: TrustVersion, entropy: Buffer): TrustReque
   return { action: `${trust}/RST/SCT`, body: tokenRequest(trust, content.join("")) };
 }
 
-export function cancelRequest(version: TrustVersion, { target }: SecurityContext): TrustRequest {
+export function cancelRequest(version: TrustVersion, { target }: ConversationContext): TrustRequest {
   const { trust } = NAMESPACES[version];
   const content = `<t:RequestType>${trust}/Cancel</t:RequestType><t:CancelTarget>${target}</t:CancelTarget>`;
   return { action: `${trust}/RST/SCT/Cancel`, body: tokenRequest(trust, content) };
@@ -46,7 +46,7 @@ const find = (parent: XmlElement | undefined, local: string): XmlElement | undef
   parent && descendantsOf(parent).find((element) => element.local === local);
 
 /** Reads the Body of the answer to `issueRequest`. */
-export function issuedContext(version: TrustVersion, body: XmlElement, entropy: Buffer): Grant<SecurityContext> {
+export function issuedContext(version: TrustVersion, body: XmlElement, entropy: Buffer): Grant<ConversationContext> {
   const token = find(body, "SecurityContextToken");
   const identifier = textOf(find(token, "Identifier")).trim();
   if (!token || !identifier) throw badReply("it begins no secure conversation, since it has no SecurityContextToken");

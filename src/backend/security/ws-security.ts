@@ -5,7 +5,7 @@ import type { MessageSecurity } from "../../mapping/message-security.js";
 import type { Work } from "../../turns.js";
 import { escapeText } from "../../xml/escape.js";
 import { WS_SECURITY } from "../../xml/namespaces.js";
-import type { SecurityContext } from "../transport.js";
+import type { ConversationContext } from "../transport.js";
 import { endorsement } from "./context-token.js";
 import { UTILITY, withPrefixesOf } from "./header-prefixes.js";
 import { signedText } from "./signature.js";
@@ -19,7 +19,7 @@ export function* securedText(
   addressing: string,
   { usernameToken: account, signature }: BackendAuth = {},
   policy?: MessageSecurity,
-  context?: SecurityContext,
+  context?: ConversationContext,
 ): Work<EnvelopeText> {
   const now = Date.now();
   if (context) {

@@ -17,7 +17,7 @@ export class TcpConnection {
   /** Whether the service's host accepted the connection. */
   wasConnected = false;
   /** Called when bytes come, or the connection ends, while nobody reads. */
-  onUnasked?: () => void;
+  onIdleEvent?: () => void;
   private socket: Socket;
   private layer?: Layer;
   private readonly chunks: Buffer[] = [];
@@ -151,7 +151,7 @@ export class TcpConnection {
   }
 
   private changed(): void {
-    const notify = this.wake ?? this.onUnasked;
+    const notify = this.wake ?? this.onIdleEvent;
     this.wake = undefined;
     notify?.();
   }

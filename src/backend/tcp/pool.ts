@@ -22,8 +22,8 @@ export class Pool {
   /** Keeps a session until the service says anything on it, or closes it. */
   put(session: Session): void {
     if (this.isClosed || !session.isReusable) return session.end();
-    session.connection.onUnasked = () => this.retire(session);
-    this.idle.set(session, setTimeout(session.connection.onUnasked, IDLE_MS).unref());
+    session.connection.onIdleEvent = () => this.retire(session);
+    this.idle.set(session, setTimeout(session.connection.onIdleEvent, IDLE_MS).unref());
   }
 
   close(): void {
@@ -39,6 +39,6 @@ export class Pool {
   private remove(session: Session): void {
     clearTimeout(this.idle.get(session));
     this.idle.delete(session);
-    session.connection.onUnasked = undefined;
+    session.connection.onIdleEvent = undefined;
   }
 }

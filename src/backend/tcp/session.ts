@@ -86,8 +86,8 @@ export class Session {
   /** Writes with backpressure. If the connection fails, this never settles and the reader gets the error. */
   private async send<T>({ message, mayBeTooLarge }: Call<T>, ...after: Buffer[]): Promise<void> {
     const write = (parts: Buffer[]): Promise<void> => new Promise((resolve) => this.connection.write(parts, resolve));
-    let asksFirst = mayBeTooLarge && !this.isStreamed;
-    if (Buffer.isBuffer(message) && !this.isStreamed && !asksFirst)
+    let pausesAfterSize = mayBeTooLarge && !this.isStreamed;
+    if (Buffer.isBuffer(message) && !this.isStreamed && !pausesAfterSize)
       return write([...sized(FRAME.sizedEnvelope, message), ...after]);
     this.isSending = true;
     for await (const parts of envelopeRecord(message, this.isStreamed)) {
@@ -95,8 +95,8 @@ export class Session {
       if (!this.isStreamed && !this.connection.isQuiet) return;
       await write(parts);
       // The first parts are the record's type and size.
-      if (asksFirst) await delay(SIZE_GRACE_MS);
-      asksFirst = false;
+      if (pausesAfterSize) await delay(SIZE_GRACE_MS);
+      pausesAfterSize = false;
     }
     if (after.length > 0) await write(after);
     this.isSending = false;

@@ -28,7 +28,7 @@ export class TcpTransport implements Transport {
   /** The connections that a call or a probe is using. */
   private readonly busy = new Set<TcpConnection>();
   /** The largest message that the service has accepted. It starts at WCF's default maxReceivedMessageSize. */
-  private largestTaken = 65_536;
+  private largestAccepted = 65_536;
   private secureContext?: SecureContext;
   private readonly account?: WindowsAccount;
   private readonly trials: PasswordTrials;
@@ -72,7 +72,7 @@ export class TcpTransport implements Transport {
         messageId,
         oneWay,
         isInConversation: context !== undefined,
-        mayBeTooLarge: message.length > this.largestTaken,
+        mayBeTooLarge: message.length > this.largestAccepted,
         doubles,
         sink,
         cancellation,
@@ -80,7 +80,7 @@ export class TcpTransport implements Transport {
       return sink.end();
     }).then(answered, failedAfterSending);
     if ("error" in outcome) return outcome;
-    this.largestTaken = Math.max(this.largestTaken, message.length);
+    this.largestAccepted = Math.max(this.largestAccepted, message.length);
     if (this.settings.keepAlive) this.pool.put(session);
     else session.end();
     return outcome;

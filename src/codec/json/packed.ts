@@ -17,14 +17,14 @@ export interface PackedRun {
 export type Run = Value[] | PackedRun;
 export type Entry = [key: string, value: Value];
 
-interface Packed {
+interface PackedState {
   /** A dictionary's items are entries. */
   readonly runs: Run[];
   /** What `sizeOf` gave before it was packed. */
   readonly size: number;
 }
 
-const packed = new WeakMap<object, Packed>();
+const packed = new WeakMap<object, PackedState>();
 
 export const packedSizeOf = (holder: object): number | undefined => packed.get(holder)?.size;
 

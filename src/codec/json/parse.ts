@@ -37,7 +37,7 @@ export function* parsingJson(text: string, maxDepth: number): Work<Value> {
 }
 
 /** An object or array whose end has not come yet. */
-class Open {
+class OpenContainer {
   /** The key of the member that is being read. */
   key = "";
   private count = 0;
@@ -68,7 +68,7 @@ class Open {
 
 class JsonParser {
   private at: number;
-  private readonly open: Open[] = [];
+  private readonly open: OpenContainer[] = [];
   /** Which key came after which. A key that is met again need not be cut out and hashed. */
   private readonly nextKeys = new Map<string, string>();
   private lastKey = "";
@@ -92,7 +92,7 @@ class JsonParser {
       if (this.searched > 0) break;
       while (value !== undefined) {
         if (open.length === 0) return Number.isNaN(this.peek()) ? value : this.expected("the end");
-        value = this.after(value, open[open.length - 1] as Open);
+        value = this.after(value, open[open.length - 1] as OpenContainer);
       }
     }
     return undefined;
@@ -106,7 +106,7 @@ class JsonParser {
       if (this.open.length >= this.maxDepth) this.fail(`it is nested deeper than the limit of ${this.maxDepth}`);
       this.at++;
       if (this.take(first === BRACE ? "}" : "]")) return first === BRACE ? emptyObject() : [];
-      const opened = new Open(first === BRACE ? {} : undefined);
+      const opened = new OpenContainer(first === BRACE ? {} : undefined);
       this.open.push(opened);
       if (opened.object) opened.key = this.key(opened.object);
       return undefined;
@@ -122,7 +122,7 @@ class JsonParser {
   }
 
   /** Adds a value to its container, and returns the container if that ends here. */
-  private after(value: Value, holder: Open): Value | undefined {
+  private after(value: Value, holder: OpenContainer): Value | undefined {
     holder.add(value);
     const { object } = holder;
     if (this.take(",")) {

@@ -1,5 +1,5 @@
 import { cached } from "../../collections.js";
-import { PLUMBING } from "../../contract/xsd/attributes.js";
+import { SERIALIZER_NAMESPACES } from "../../contract/xsd/attributes.js";
 import { isEncodingNamespace } from "../../contract/xsd/encoded-arrays.js";
 import { isBlank } from "../../xml/escape.js";
 import type { Attribute, QName, Tag } from "../../xml/names.js";
@@ -21,7 +21,7 @@ export interface PlainXmlOptions {
 }
 
 /** What plain XML needs to know of the document that it is in. A `Reading` is one. */
-export interface Surroundings extends Packing {
+export interface PlainXmlContext extends Packing {
   readonly encoded: boolean;
 }
 
@@ -74,19 +74,19 @@ export class PlainXmlFrame extends Frame {
 
   constructor(
     tag: Tag,
-    private readonly surroundings: Surroundings,
+    private readonly context: PlainXmlContext,
     private readonly options: PlainXmlOptions = {},
   ) {
     super();
     this.isNil = marksOf(tag, false).nil ?? false;
-    const kept = tag.attributes.filter((each) => isData(each, tag, surroundings) && !options.hides?.(each.local));
+    const kept = tag.attributes.filter((each) => isData(each, tag, context) && !options.hides?.(each.local));
     if (kept.length > 0) this.attributes = attributesOf(kept);
   }
 
   child(tag: Tag): Frame {
     this.openChild = tag;
-    this.children ??= new PlainChildren(this.surroundings, this.options.lists);
-    return openPlainXml(tag, this.surroundings, this.options);
+    this.children ??= new PlainChildren(this.context, this.options.lists);
+    return openPlainXml(tag, this.context, this.options);
   }
 
   override text(text: string): void {
@@ -119,14 +119,14 @@ export class PlainXmlFrame extends Frame {
   }
 }
 
-export function openPlainXml(tag: Tag, surroundings: Surroundings, options: PlainXmlOptions = {}): Frame {
-  return options.intercept?.(tag) ?? new PlainXmlFrame(tag, surroundings, options);
+export function openPlainXml(tag: Tag, context: PlainXmlContext, options: PlainXmlOptions = {}): Frame {
+  return options.intercept?.(tag) ?? new PlainXmlFrame(tag, context, options);
 }
 
 /** Serializer attributes are not data. An `xsi:type` is data only when it names one of the service's own types. */
-function isData({ namespace, local, value }: Attribute, { scope }: Tag, { encoded }: Surroundings): boolean {
+function isData({ namespace, local, value }: Attribute, { scope }: Tag, { encoded }: PlainXmlContext): boolean {
   if (namespace !== XSI || local !== "type")
-    return !PLUMBING.has(namespace) && !isEncodingNamespace(namespace) && !(encoded && !namespace && local === "id");
+    return !SERIALIZER_NAMESPACES.has(namespace) && !isEncodingNamespace(namespace) && !(encoded && !namespace && local === "id");
   const home = scope.resolve(value)?.namespace ?? "";
   return !encoded && home !== XSD && !isEncodingNamespace(home);
 }

@@ -36,12 +36,12 @@ type Draft = { -readonly [Key in keyof Member]: Member[Key] };
 type Branches = ReadonlyMap<object, number>;
 
 /** What the groups around a particle say of it. */
-interface Surroundings extends Pick<Leaf, "branches" | "after"> {
+interface EnclosingGroups extends Pick<Leaf, "branches" | "after"> {
   /** Whether every valid value contains this particle's group. */
   readonly certain: boolean;
 }
 
-const TOP: Surroundings = { branches: new Map(), after: -1, certain: true };
+const TOP: EnclosingGroups = { branches: new Map(), after: -1, certain: true };
 
 const RESERVED_KEYS: Partial<Record<Member["role"], string>> = {
   items: "$items",
@@ -103,7 +103,7 @@ class MemberBuilder {
     return { all: this.drafts, leaves: this.leaves, layout };
   }
 
-  private node(particle: Particle, around: Surroundings): LayoutNode {
+  private node(particle: Particle, around: EnclosingGroups): LayoutNode {
     const { min, max } = particle;
     if (particle.kind === "element") return this.leaf("element", this.shapes.slot(particle.element), particle, around);
     if (particle.kind === "any") return this.leaf("any", this.fragmentSlot(particle.wildcard), particle, around);
@@ -134,7 +134,7 @@ class MemberBuilder {
     role: Member["role"],
     slot: Slot,
     { min, max }: Particle,
-    { branches, after, certain }: Surroundings,
+    { branches, after, certain }: EnclosingGroups,
   ): Leaf {
     const twin = role === "element" && branches.size > 0 ? this.twinOf(slot.declaration, branches) : undefined;
     const member = twin ?? this.add(role, slot, min, max, certain && min > 0);

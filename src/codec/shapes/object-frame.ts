@@ -141,7 +141,7 @@ export class ObjectFrame extends Frame {
     if ((this.unknownNames ??= new Set()).size < MAX_NAMES_SHOWN) this.unknownNames.add(`<${local}>`);
   }
 
-  protected strangers(): string {
+  protected listUnknownNames(): string {
     return [...(this.unknownNames ?? [])].join(", ");
   }
 
@@ -280,7 +280,7 @@ export class ObjectFrame extends Frame {
   private checkUnread(): void {
     if (this.strayText) this.reading.fail("has text where elements should be");
     if (this.unknownNames && this.needsKnownChild && !this.keepsUnknown)
-      this.reading.fail(`has only elements that the contract lacks: ${this.strangers()}`);
+      this.reading.fail(`has only elements that the contract lacks: ${this.listUnknownNames()}`);
   }
 
   private isOnTakenBranch({ branches }: Leaf): boolean {

@@ -1,5 +1,5 @@
 import { groupBy } from "../../collections.js";
-import { PLUMBING } from "../../contract/xsd/attributes.js";
+import { SERIALIZER_NAMESPACES } from "../../contract/xsd/attributes.js";
 import type { ComplexType } from "../../contract/xsd/model.js";
 import { atOnce } from "../../turns.js";
 import { isBlank } from "../../xml/escape.js";
@@ -66,7 +66,7 @@ export class ObjectShape implements Shape, Placements {
   }
 
   keepsAttributesOf(tag: Tag): boolean {
-    if (this.type.anyAttribute && tag.attributes.some(({ namespace }) => namespace && !PLUMBING.has(namespace)))
+    if (this.type.anyAttribute && tag.attributes.some(({ namespace }) => namespace && !SERIALIZER_NAMESPACES.has(namespace)))
       return true;
     return this.type.attributes.some(({ name }) => attributeOf(tag, name.local, name.namespace) !== undefined);
   }

@@ -1,4 +1,4 @@
-import { PLUMBING } from "../../contract/xsd/attributes.js";
+import { SERIALIZER_NAMESPACES } from "../../contract/xsd/attributes.js";
 import { ANY_TYPE } from "../../contract/xsd/built-in-types.js";
 import { type Wildcard, allows } from "../../contract/xsd/model.js";
 import { isDue } from "../../pace.js";
@@ -33,8 +33,8 @@ export class OtherAttributesShape implements Shape {
   read(tag: Tag, { encoded }: Reading): ValueObject | undefined {
     let found: ValueObject | undefined;
     for (const attribute of tag.attributes) {
-      const isPlumbing = PLUMBING.has(attribute.namespace) || (encoded && clark(attribute) === "id");
-      if (!isPlumbing && !this.declared.has(clark(attribute))) put((found ??= {}), clark(attribute), attribute.value);
+      const isForSerializer = SERIALIZER_NAMESPACES.has(attribute.namespace) || (encoded && clark(attribute) === "id");
+      if (!isForSerializer && !this.declared.has(clark(attribute))) put((found ??= {}), clark(attribute), attribute.value);
     }
     return found;
   }
@@ -61,7 +61,7 @@ export class OtherAttributesShape implements Shape {
       if (isDue()) yield;
       const name = parseClark(key);
       const isName = clark(name) === key && isLocalName(name.local) && key !== "xmlns" && !forbiddenCharacter(key);
-      const isFree = !this.declared.has(key) && !PLUMBING.has(name.namespace) && name.namespace !== XMLNS;
+      const isFree = !this.declared.has(key) && !SERIALIZER_NAMESPACES.has(name.namespace) && name.namespace !== XMLNS;
       if (!isName || !isFree || !allows(this.wildcard, name.namespace))
         return `must not have the attribute ${quote(key)}`;
       if (typeof text !== "string" || forbiddenCharacter(text))

@@ -164,17 +164,17 @@ export class MemberStandIns extends StandIns {
   }
 
   /** Puts in the values of the members whose own element has not come, and gives their leaves. */
-  settle(object: ValueObject, rightful: { hasCome(member: Member): boolean }): Leaf[] {
-    const upheld: Leaf[] = [];
+  settle(object: ValueObject, owner: { hasCome(member: Member): boolean }): Leaf[] {
+    const used: Leaf[] = [];
     for (const leaf of this.claimed) {
       const { key, slot } = leaf.member;
-      if (rightful.hasCome(leaf.member)) this.drop(slot);
-      else upheld.push(leaf);
+      if (owner.hasCome(leaf.member)) this.drop(slot);
+      else used.push(leaf);
       const value = this.take(slot);
       if (value !== undefined) put(object, key, value);
       else if (own(object, key) === undefined) Reflect.deleteProperty(object, key);
     }
-    return upheld;
+    return used;
   }
 
   private isFree({ leaf: { member } }: NamedLeaf): boolean {

@@ -67,7 +67,7 @@ export class WrapperFrame extends ObjectFrame {
     this.leaveChild();
     if (this.hasRenamed && rpcParts > 1 && accessors !== rpcParts && parts.some(({ member }) => !this.hasCome(member)))
       reading.fail(
-        `is ambiguous: it has ${accessors} values for ${rpcParts} parts, and ${this.strangers()} names none`,
+        `is ambiguous: it has ${accessors} values for ${rpcParts} parts, and ${this.listUnknownNames()} names none`,
       );
     const only = places.leaves.length === 1 ? places.leaves[0]?.member : undefined;
     // A multi-reference value that nothing refers to is the result itself.

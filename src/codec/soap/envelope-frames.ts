@@ -104,7 +104,7 @@ class BodyFrame extends Frame {
       this.hasContent = true;
       return fault.bareDetail(tag, declared);
     }
-    if (isFirst && !isExpected && !this.isForgivable(tag, message)) {
+    if (isFirst && !isExpected && !this.allowsOtherName(tag, message)) {
       throw new RinseError("bad-reply", `it belongs to another operation: its Body holds <${tag.local}>`);
     }
     this.hasContent = true;
@@ -128,7 +128,7 @@ class BodyFrame extends Frame {
   }
 
   /** The name of an rpc reply's wrapper is only a convention, and so is an empty reply to a call without a result. */
-  private isForgivable({ local }: Tag, message: MessageShape): boolean {
+  private allowsOtherName({ local }: Tag, message: MessageShape): boolean {
     if (!message.isWrapped) return message.isEmpty;
     return message.message.rpcWrapper !== undefined && (!local.endsWith("Response") || local === "Response");
   }
@@ -167,8 +167,8 @@ class ContentFrame extends FinishingFrame {
 
   override child(tag: Tag): Frame {
     if (tag.namespace === SOAP12_RPC) return SKIP;
-    const isStranger = this.children++ === 0 && this.message.shape.placesFor(tag.local).length === 0;
-    const declared = isStranger ? this.envelope.faultNamed(tag) : undefined;
+    const isUnknownFirstChild = this.children++ === 0 && this.message.shape.placesFor(tag.local).length === 0;
+    const declared = isUnknownFirstChild ? this.envelope.faultNamed(tag) : undefined;
     if (!declared) return super.child(tag);
     this.fault = { frame: new FaultFrame(tag, [], this.reading.encoded), tag };
     return this.fault.frame.bareDetail(tag, declared);

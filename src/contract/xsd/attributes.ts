@@ -7,7 +7,7 @@ import { readSimpleType, textTypeOf } from "./simple-types.js";
 import { type Resolver, documentationOf, localName, referenceAt, schemaChild } from "./source.js";
 
 /** Attributes in these namespaces are instructions to the serializer, not data. */
-export const PLUMBING: ReadonlySet<string> = new Set([XSI, SOAP11, SOAP12, SOAP_ENC, WCF_SERIALIZATION]);
+export const SERIALIZER_NAMESPACES: ReadonlySet<string> = new Set([XSI, SOAP11, SOAP12, SOAP_ENC, WCF_SERIALIZATION]);
 
 export interface Attributes {
   readonly attributes: readonly AttributeUse[];
@@ -28,7 +28,7 @@ export function readAttributes(node: XmlElement, inherited: Attributes, resolver
       if (child.local !== "attribute") continue;
       const use = reference ? referredUse(child, reference, within) : readAttribute(child, within);
       if (attributeOf(child, "use") === "prohibited") uses.delete(clark(use.name));
-      else if (!PLUMBING.has(use.name.namespace)) uses.set(clark(use.name), use);
+      else if (!SERIALIZER_NAMESPACES.has(use.name.namespace)) uses.set(clark(use.name), use);
     }
     return true;
   };

@@ -42,12 +42,12 @@ export function checkRules(rules: WrittenRules, operations: readonly OperationSh
  */
 export function rulesForMerge(
   [own, ofFile]: readonly WrittenRules[],
-  ofTwin: readonly FaultRule[],
+  ofGetRoute: readonly FaultRule[],
   read: OperationShapes,
   port: Port,
 ): FaultRule[] {
   const shared = rulesFor(ofFile, read, port);
-  const rules = [...rulesFor(own, read, port), ...shared.filter(({ resultKeys }) => !resultKeys), ...ofTwin, ...shared];
+  const rules = [...rulesFor(own, read, port), ...shared.filter(({ resultKeys }) => !resultKeys), ...ofGetRoute, ...shared];
   return mapDefined(rules, (rule) => (rule.status >= 400 ? rule : rule.resultKeys && { ...rule, status: 502 }));
 }
 

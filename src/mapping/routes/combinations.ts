@@ -31,10 +31,10 @@ export function checkCombinations(route: Route, setting: Setting<WrittenRoute>, 
   warnOfOmittedResult(route, setting);
   warnOfUnknownNames(route, setting);
 
-  const stuck = queryPlaces(inputs).find(
+  const unfillable = queryPlaces(inputs).find(
     (place) => place.required && !takesTexts(place) && !place.slot.shape.hasMembers && !place.slot.shape.hasFreeKeys,
   );
-  if (stuck && !hasDefault(inputs, stuck.keys))
+  if (unfillable && !hasDefault(inputs, unfillable.keys))
     setting.warn(
       `the required input "${stuck.keys.join(".")}" does not fit a query string; take it in the body, or set it with input`,
     );
@@ -48,9 +48,9 @@ function checkMerge({ merge, inputs: { body }, operation }: Route, setting: Sett
   const shape = body && !body.repeated ? body.slot.shape : undefined;
   if (!body || !(shape?.hasMembers || shape?.hasFreeKeys))
     return named.keyError("merge needs a body that is an object");
-  const twin =
+  const sameTypeInput =
     body.keys.length === 0 && operation.request.shape.members.find(({ slot }) => slot.type === merge.result.slot.type);
-  if (twin) return named.keyError(`say which input the patch is for: add body: ${twin.key}`);
+  if (sameTypeInput) return named.keyError(`say which input the patch is for: add body: ${sameTypeInput.key}`);
   const stored = storedPlace(merge, body);
   if (shape.hasMembers && stored.slot.type !== body.slot.type && counterparts(stored, body).length === 0)
     named.error(`what ${named.value} gives has no member of the body, so a patch would erase all that it leaves out`);

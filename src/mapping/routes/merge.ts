@@ -21,18 +21,18 @@ export function readMerge(
   const { setting, method, pattern } = draft;
   const named = setting.get("merge");
   if (method !== "PATCH") return named?.keyError("merge is for PATCH routes");
-  const twin = siblings.find(
+  const getRoute = siblings.find(
     (route) =>
       route.method === "GET" &&
       route.pattern.shape === pattern.shape &&
       route.operation.operation === operation.operation,
   );
-  const result = twin?.result ?? wholeResult(operation.response);
+  const result = getRoute?.result ?? wholeResult(operation.response);
   if (!result || result.repeated || !(result.slot.shape.hasMembers || result.slot.shape.hasFreeKeys)) {
     return named?.error(`${named.value} gives no object to merge over`);
   }
-  if (twin)
-    return { operation: twin.operation, inputs: twin.inputs, result, pattern: twin.pattern, faults: twin.faults };
+  if (getRoute)
+    return { operation: getRoute.operation, inputs: getRoute.inputs, result, pattern: getRoute.pattern, faults: getRoute.faults };
 
   const [root, headers] = [rootPlace(operation.request.root), rootPlace(operation.request.headers)];
   const fitting = (values: WrittenValues = {}, from: Place, find = findPlace): WrittenValues =>
@@ -46,11 +46,11 @@ export function readMerge(
   const spare = pattern.placeholders.filter((name) => typeof findPlace(root, name) === "string");
   const inputs = readInputs({ ...draft, method: "GET", setting: setting.with(own) }, operation.request, backend, spare);
   const hasOwnInput = inputs.assignments.some(({ place }) => !inputs.reserved.includes(place));
-  const isBlind = !hasOwnInput && spare.length > 0 && membersAt(root).length > 0;
+  const ignoresPath = !hasOwnInput && spare.length > 0 && membersAt(root).length > 0;
   // WCF marks every parameter optional. Without its key the read would give some other record to merge over.
   const isKey = ({ keys }: Place): boolean => /^(id|key)$|[a-z_](Id|ID|Key|_id)$/.test(keys.at(-1) ?? "");
   const lacking = queryPlaces(inputs).find(
-    (place) => !hasDefault(inputs, place.keys) && (place.required || isBlind || isKey(place)),
+    (place) => !hasDefault(inputs, place.keys) && (place.required || ignoresPath || isKey(place)),
   );
   if (lacking)
     named?.error(

@@ -26,7 +26,7 @@ export function addressTypes(
     const found = shapes.names.find(address);
     const parts = found.some(({ kind }) => kind === "complex") ? undefined : messages.get(address);
     if (parts) return [{ type: parts, setting }];
-    if (found.length === 0) return misaddressed(address, setting, shapes, messages.keys());
+    if (found.length === 0) return reportUnknownType(address, setting, shapes, messages.keys());
     const names = found.map((type) => (type.name ? clark(type.name) : address));
     const simple = found.find((type) => type.kind !== "complex");
     if (found.length > 1 && !address.includes("<"))
@@ -55,7 +55,7 @@ function messageTypes({ operations }: Port): Map<string, ComplexType> {
   return types;
 }
 
-function misaddressed(
+function reportUnknownType(
   address: string,
   setting: Setting<WrittenType>,
   { names }: Shapes,

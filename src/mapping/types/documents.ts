@@ -33,7 +33,7 @@ export function readDocuments(
       const document = readDocument(how, schemas);
       if (!found || !document) continue;
       const { holder, member } = found;
-      const mistake = whyNoCarrier(key, member, document);
+      const mistake = whyNotParsable(key, member, document);
       if (mistake) how.keyError(mistake);
       else cached(documents, holder, () => new Map()).set(member.origin, document);
     }
@@ -41,7 +41,7 @@ export function readDocuments(
   return documents;
 }
 
-function whyNoCarrier(key: string, { role, slot }: Member, document: Document): string | undefined {
+function whyNotParsable(key: string, { role, slot }: Member, document: Document): string | undefined {
   if (role === "any") return document.as === "json" ? `"${key}" holds elements, not JSON; write xml` : undefined;
   if (slot.declaration.fixed !== undefined) return `"${key}" has a fixed value, so it holds no document`;
   const isSimple = slot.shape instanceof ScalarShape;

@@ -11,14 +11,14 @@ const isNeeded = ({ required, slot }: Member): boolean => required && slot.decla
 
 /** Reports required members that `only` or `unwrap` hides and nothing fills. A merge gets them from its read. */
 export function checkHiddenInputs(mapping: Setting<WrittenMapping>, service: Service, routes: readonly Route[]): void {
-  const told = new Set<string>();
+  const reported = new Set<string>();
   for (const route of routes.filter(({ merge, operation }) => !merge && operation.request.carried)) {
     for (const [shape, key, { key: member }, advice] of [...hiddenBy(route, service), ...unwrappedBy(route, service)]) {
       const name = shape.type.name?.local ?? "";
       const place = mapping.get("types")?.get(name)?.get(key) ?? mapping.get("types");
-      if (!told.has(`${name} ${member}`))
+      if (!reported.has(`${name} ${member}`))
         place?.keyError(`${key} hides "${member}", which ${route.key} must send; ${advice}`);
-      told.add(`${name} ${member}`);
+      reported.add(`${name} ${member}`);
     }
   }
 }

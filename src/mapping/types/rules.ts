@@ -77,7 +77,7 @@ export class RuleReader {
   private value(setting: Setting<unknown>, field: Field, name: string): Supplier {
     const supplier = readSupplier(setting, field, this.valueRules, name);
     this.sources.push(...supplier.sources);
-    for (const source of supplier.sources) warnOfIdlePlaceholder(source, setting);
+    for (const source of supplier.sources) warnOfUnknownPlaceholder(source, setting);
     return supplier;
   }
 
@@ -97,7 +97,7 @@ export class RuleReader {
   }
 }
 
-function warnOfIdlePlaceholder({ kind, name }: Source, setting: Setting<unknown>): void {
+function warnOfUnknownPlaceholder({ kind, name }: Source, setting: Setting<unknown>): void {
   const keys = Object.keys((setting.file.data as WrittenMapping).routes ?? {});
   const placeholders = new Set(keys.flatMap((key) => key.match(/(?<=\{)[^{}]+(?=\})/g) ?? []));
   if (kind === "path" && !placeholders.has(name))

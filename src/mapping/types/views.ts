@@ -96,10 +96,10 @@ function readMove([path, target]: [string, Setting<string>]): Move[] {
     return [];
   }
   // Each derived type makes the same move again.
-  const told = new Set<string>();
+  const reported = new Set<string>();
   const refuse: Move["refuse"] = (message, side) => {
-    if (told.has(side)) return;
-    told.add(side);
+    if (reported.has(side)) return;
+    reported.add(side);
     if (side === "from") target.keyError(message);
     else target.error(message);
   };

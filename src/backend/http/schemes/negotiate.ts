@@ -37,7 +37,7 @@ export class NegotiateClient implements HttpClient {
       if ("error" in open) return open;
       if (open.value) return answered(open.value.reply);
     }
-    if (this.url.protocol === "https:" && !this.channelBinding) await this.meetServer(request, cancellation);
+    if (this.url.protocol === "https:" && !this.channelBinding) await this.fetchCertificate(request, cancellation);
     const binding = this.channelBinding;
     const hasNewCertificate = (): boolean => !!binding && !this.channelBinding?.equals(binding);
     const outcome = await this.signed(request, unlessChallenged(sink, hasNewCertificate), cancellation);
@@ -67,7 +67,7 @@ export class NegotiateClient implements HttpClient {
   }
 
   /** Connects to learn the certificate that tokens are bound to. The request has no body, so it has no effect. */
-  private async meetServer({ origin, path, headers }: HttpRequest, cancellation: Cancellation): Promise<void> {
+  private async fetchCertificate({ origin, path, headers }: HttpRequest, cancellation: Cancellation): Promise<void> {
     const opening = {
       origin,
       path,

@@ -7,7 +7,7 @@ import type { WrittenMapping } from "../format.js";
 import type { Route, Service } from "../plan.js";
 
 /** Warns of a `set` on a type that a request need not have: a rule runs only on a value that is there. */
-export function warnOfIdleSets(mapping: Setting<WrittenMapping>, service: Service, routes: readonly Route[]): void {
+export function warnOfSkippedSets(mapping: Setting<WrittenMapping>, service: Service, routes: readonly Route[]): void {
   for (const [address, type] of mapping.get("types")?.entries() ?? []) {
     const [set] = STAGES.flatMap((stage) => type.get(stage)?.items() ?? []).flatMap((rule) =>
       rule.value.direction === "response" || rule.value.when ? [] : (rule.get("set") ?? []),
