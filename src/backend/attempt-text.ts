@@ -13,4 +13,3 @@ export function attemptText(
   const headers = addressing ? addressingHeaders({ ...addressing, to: settings.to ?? settings.url, oneWay }) : "";
   return securedText(envelope, headers, authFor(settings, login), settings.security, context);
 }
-

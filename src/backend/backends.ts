@@ -6,7 +6,8 @@ import { Backend, type BackendParts } from "./backend.js";
 const keyOf = memoized(({ name, backend }: Service) => JSON.stringify([name, { ...backend, timeout: undefined }]));
 
 /** Back ends with the same key share a circuit breaker and a concurrency limit. */
-const limitsKeyOf = ({ name, backend: { url, proxy, tls } }: Service): string => JSON.stringify([name, url, proxy, tls]);
+const limitsKeyOf = ({ name, backend: { url, proxy, tls } }: Service): string =>
+  JSON.stringify([name, url, proxy, tls]);
 
 interface Entry {
   readonly name: string;

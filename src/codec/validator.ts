@@ -165,7 +165,7 @@ class Validation {
       this.report(`is not in the contract${suggestion(key, known)}`, key.slice(0, LONGEST_SHOWN_KEY));
       if (isDue()) yield;
     }
-    if (takesNil && object.$nil !== undefined && object.$nil !== true) this.report("must be equal to constant", "$nil");
+    if (takesNil && object.$nil !== undefined && object.$nil !== true) this.report("must be true", "$nil");
   }
 
   /** Checks required members, choices and `$nil`. */

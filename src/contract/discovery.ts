@@ -37,7 +37,10 @@ function candidatesFor(entry: URL, { exchange, isService }: Discovery): Candidat
   wsdl.search += `${entry.search ? "&" : ""}wsdl`;
   mex.pathname = `${entry.pathname.replace(/\/$/, "")}/mex`;
   const isMex = /\/mex\/?$/i.test(entry.pathname);
-  const [here, below] = [entry, mex].map((url): Candidate[] => (exchange ? [{ url, exchange }] : [])) as [Candidate[], Candidate[]];
+  const [here, below] = [entry, mex].map((url): Candidate[] => (exchange ? [{ url, exchange }] : [])) as [
+    Candidate[],
+    Candidate[],
+  ];
   if (!isUrl(entry.href) && isMex) return here;
   if (!isUrl(entry.href)) return isService ? below : [...below, ...here];
   if (isService) return [{ url: wsdl }, ...below];

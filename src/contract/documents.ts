@@ -37,7 +37,7 @@ export function readDocument({ bytes, charset, url }: Fetched): ContractDocument
   if (!isWsdl(root) && !isSchema(root))
     throw new RinseError(
       "contract",
-      misspeltNamespaceIn(root) ?? `its root is <${root.local}>, so it is no WSDL or XSD`,
+      misspeltNamespaceIn(root) ?? `its root is <${root.local}>, so it is not a WSDL or XSD`,
     );
   return { url, text, root, links: new Map() };
 }

@@ -55,7 +55,7 @@ export function fetcherOver(get: (url: URL) => Promise<HttpAnswer>): Fetcher {
       const next = status >= 300 && status < 400 && header("location");
       if (!next) throw failure(`HTTP ${status}${adviceOn(answer)}`);
       const target = URL.canParse(next, url.href) ? new URL(next, url) : undefined;
-      if (!target || !isUrl(target.href)) throw failure(`HTTP ${status} to a target that is no HTTP URL`);
+      if (!target || !isUrl(target.href)) throw failure(`HTTP ${status} to a target that is not an HTTP URL`);
       url = target;
     }
     throw failure("too many redirects");

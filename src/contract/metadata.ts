@@ -41,7 +41,7 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
     const isLocation = node.local === "Location";
     const url = URL.parse(textOf(isLocation ? node : elementsOf(node, undefined, "Address")[0]).trim(), base.href);
     if (!url || !(isLocation ? isUrl : isContractUrl)(url.href))
-      throw new RinseError("contract", `a section's ${node.local} is no URL of a service`);
+      throw new RinseError("contract", `a section's ${node.local} is not the URL of a service`);
     url.username = url.password = url.hash = "";
     const key = `${node.local} ${url.href}`;
     if (asked.has(key)) return;

@@ -90,7 +90,7 @@ function readLoginSource(setting: Setting<unknown>): LoginSource[] {
     : part && loginMistake(part, String(setting.value));
   if (mistake) setting.error(mistake);
   else if (part && NEARLY_A_SOURCE.test(setting.origin?.written ?? ""))
-    setting.warn("this looks like a source such as $header.x but is none, so it is sent as it is written");
+    setting.warn("this looks like a source such as $header.x but is not one, so it is sent as it is written");
   return [];
 }
 

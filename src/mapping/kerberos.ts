@@ -15,7 +15,7 @@ export function readKerberos(setting: Setting<KerberosAccount>): KerberosAccount
   try {
     if (path) accessSync(path, constants.R_OK);
   } catch {
-    keytab?.error(`cannot read ${keytab.value}`);
+    keytab?.error(`cannot read ${keytab.value}; check its path and permissions`);
   }
   try {
     gssapiLibrary();

@@ -17,7 +17,10 @@ export function readKeyPair(setting: Setting<{ cert?: string; key?: string }> | 
     if (setting.path.at(-1) === "signature" && certificate.publicKey.asymmetricKeyType !== "rsa")
       setting.get("cert")?.error("a WS-Security signature needs a certificate with an RSA key");
     else if (certificate.checkPrivateKey(createPrivateKey(key))) return { cert, key };
-    else setting.get("key")?.error("this key does not belong to the certificate");
+    else
+      setting
+        .get("key")
+        ?.error("this key does not belong to the certificate; name the private key that goes with cert");
   } catch {
     if (certificate)
       setting

@@ -15,7 +15,10 @@ export function readPassthrough(mapping: Setting<WrittenMapping>, port: Port, ur
   const soap = mapping.get("soap");
   if (!soap) return undefined;
   const { path, operations } = soap.value;
-  if (url && !isUrl(url)) soap.keyError("old clients can be passed through to an HTTP service only");
+  if (url && !isUrl(url))
+    soap.keyError(
+      "SOAP clients can be passed through to an HTTP service only; remove soap, or use an HTTP backend.url",
+    );
   for (const name of operations === "all" ? [] : (soap.get("operations")?.with(operations).items() ?? [])) {
     if (!port.operations.has(name.value))
       name.error(`unknown operation "${name.value}"${suggestion(name.value, port.operations.keys())}`);

@@ -64,7 +64,9 @@ function checkLoginPlaceholders(
     if (lacking)
       mapping
         .within(["backend", "auth", ...part.split(".")])
-        .error(`${lacking.key} has no {${source.name}} to give this`);
+        .error(
+          `${lacking.key} has no {${source.name}} to give this value; add that placeholder to its path, or use another source`,
+        );
   }
 }
 

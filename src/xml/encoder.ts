@@ -2,7 +2,6 @@ import { cached } from "../collections.js";
 import { RinseError } from "../errors.js";
 import { iconv } from "./charset.js";
 
-
 const MARKUP = '<?xml a="1"?>&#+/_:\r\n';
 
 export const isUtf8Label = (charset: string): boolean => /^utf-?8$/i.test(charset);

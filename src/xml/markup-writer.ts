@@ -25,7 +25,8 @@ export class MarkupWriter implements XmlHandler {
 
   open(tag: Tag): void {
     let start = `${this.isInStartTag ? ">" : ""}${this.startOf(tag)}`;
-    for (const attribute of tag.attributes) start += ` ${prefixedName(attribute)}="${escapeAttribute(attribute.value)}"`;
+    for (const attribute of tag.attributes)
+      start += ` ${prefixedName(attribute)}="${escapeAttribute(attribute.value)}"`;
     this.markup.add(start);
     this.openTags.push(tag);
     this.isInStartTag = true;
@@ -114,4 +115,3 @@ function declarationsOf(declared: ReadonlyMap<string, string>): string {
   for (const [prefix, namespace] of declared) text += ` xmlns${prefix && `:${prefix}`}="${escapeAttribute(namespace)}"`;
   return text;
 }
-

@@ -163,7 +163,8 @@ export class StreamParser {
     if (xml.startsWith("<!--", start)) return this.enter("-->", start + 4);
     if (xml.length - start < "<![CDATA[".length) return INCOMPLETE;
     if (xml.slice(start, start + 9).toUpperCase() === "<!DOCTYPE") malformed("it has a DOCTYPE, which SOAP forbids");
-    if (!xml.startsWith("<![CDATA[", start) || this.openNames.length === 0) malformed("a <! starts nothing known");
+    if (!xml.startsWith("<![CDATA[", start) || this.openNames.length === 0)
+      malformed("a <! starts neither a comment nor a CDATA section inside an element");
     return this.enter(CDATA_END, start + 9);
   }
 

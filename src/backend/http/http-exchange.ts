@@ -136,4 +136,3 @@ class ReplyHandler<T> implements Dispatcher.DispatchHandler {
     }
   }
 }
-

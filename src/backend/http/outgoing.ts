@@ -57,4 +57,3 @@ export function sentOverHttp({ headers, body, text, attachments }: Outgoing, set
     attachments,
   };
 }
-

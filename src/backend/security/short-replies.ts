@@ -43,7 +43,7 @@ export function shortReplySink(): ReplySink<Reply<ShortMessage>> {
 
 function messageIn(envelope: XmlElement | undefined): ShortMessage {
   const [body] = elementsOf(envelope, envelope?.namespace, "Body");
-  if (!body) throw badReply("it is no SOAP envelope");
+  if (!body) throw badReply("it is not a SOAP envelope");
   const [fault] = elementsOf(body, body.namespace, "Fault");
   if (!fault) return { body };
   const parts = elementsOf(fault).filter(({ local }) => !/^detail$/i.test(local));

@@ -49,7 +49,7 @@ const find = (parent: XmlElement | undefined, local: string): XmlElement | undef
 export function issuedContext(version: TrustVersion, body: XmlElement, entropy: Buffer): Grant<ConversationContext> {
   const token = find(body, "SecurityContextToken");
   const identifier = textOf(find(token, "Identifier")).trim();
-  if (!token || !identifier) throw badReply("it begins no secure conversation, since it has no SecurityContextToken");
+  if (!token || !identifier) throw badReply("it has no SecurityContextToken, so no secure conversation can begin");
   const referenceIn = (local: string, uri: string): string => {
     const [given] = elementsOf(find(body, local));
     const own = `<o:Reference URI="${escapeAttribute(uri)}" ValueType="${NAMESPACES[version].sc}/sct"/>`;

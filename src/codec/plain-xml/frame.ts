@@ -126,7 +126,11 @@ export function openPlainXml(tag: Tag, context: PlainXmlContext, options: PlainX
 /** Serializer attributes are not data. An `xsi:type` is data only when it names one of the service's own types. */
 function isData({ namespace, local, value }: Attribute, { scope }: Tag, { encoded }: PlainXmlContext): boolean {
   if (namespace !== XSI || local !== "type")
-    return !SERIALIZER_NAMESPACES.has(namespace) && !isEncodingNamespace(namespace) && !(encoded && !namespace && local === "id");
+    return (
+      !SERIALIZER_NAMESPACES.has(namespace) &&
+      !isEncodingNamespace(namespace) &&
+      !(encoded && !namespace && local === "id")
+    );
   const home = scope.resolve(value)?.namespace ?? "";
   return !encoded && home !== XSD && !isEncodingNamespace(home);
 }

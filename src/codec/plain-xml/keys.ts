@@ -5,7 +5,6 @@ import { XMLNS } from "../../xml/namespaces.js";
 /** The key of an element's own text. */
 export const TEXT_KEY = "value";
 
-
 export const isAttributeKey = (key: string): boolean => key.startsWith("@");
 
 /** The key for a name whose local part is taken. With no namespace it starts with `{}`. */

@@ -51,7 +51,6 @@ function* parse(value: Value, handler: XmlHandler): Work<string | undefined> {
   }
 }
 
-
 class FragmentChecker implements XmlHandler {
   mistake?: string;
   /** The scopes of the open elements. The first is the `<fragment>` wrapper's. */

@@ -66,7 +66,10 @@ export class ObjectShape implements Shape, Placements {
   }
 
   keepsAttributesOf(tag: Tag): boolean {
-    if (this.type.anyAttribute && tag.attributes.some(({ namespace }) => namespace && !SERIALIZER_NAMESPACES.has(namespace)))
+    if (
+      this.type.anyAttribute &&
+      tag.attributes.some(({ namespace }) => namespace && !SERIALIZER_NAMESPACES.has(namespace))
+    )
       return true;
     return this.type.attributes.some(({ name }) => attributeOf(tag, name.local, name.namespace) !== undefined);
   }

@@ -34,7 +34,8 @@ export class OtherAttributesShape implements Shape {
     let found: ValueObject | undefined;
     for (const attribute of tag.attributes) {
       const isForSerializer = SERIALIZER_NAMESPACES.has(attribute.namespace) || (encoded && clark(attribute) === "id");
-      if (!isForSerializer && !this.declared.has(clark(attribute))) put((found ??= {}), clark(attribute), attribute.value);
+      if (!isForSerializer && !this.declared.has(clark(attribute)))
+        put((found ??= {}), clark(attribute), attribute.value);
     }
     return found;
   }

@@ -13,7 +13,8 @@ export function noteUnknownAttributes(tag: Tag, type: Type, reading: Reading, ca
   for (const attribute of tag.attributes) {
     const { namespace, local, value } = attribute;
     if (SERIALIZER_NAMESPACES.has(namespace) || namespace === SOAP12_ENC) continue;
-    if (namespace ? BOOKKEEPING_NAMESPACES.test(namespace) : local === "href" || (reading.encoded && local === "id")) continue;
+    if (namespace ? BOOKKEEPING_NAMESPACES.test(namespace) : local === "href" || (reading.encoded && local === "id"))
+      continue;
     if (type.kind === "complex" && type.attributes.some(({ name }) => isNamed(attribute, name.namespace, name.local)))
       continue;
     reading.departures.note("unknown-attribute", `${clark(tag)}/@${clark(attribute)}`);

@@ -52,7 +52,7 @@ function follow(members: readonly Member[], [key = "", ...rest]: Keys): Member |
       key,
       members.map((each) => each.key),
     )}`;
-  if (member.isHidden) return `"${key}" is hidden by the only of its own type`;
+  if (member.isHidden) return `"${key}" is hidden by only on its own type; add it to that list`;
   if (rest.length === 0) return member;
   const shape = objectIn(member);
   if (typeof shape === "string") return shape;

@@ -47,7 +47,12 @@ export function rulesForMerge(
   port: Port,
 ): FaultRule[] {
   const shared = rulesFor(ofFile, read, port);
-  const rules = [...rulesFor(own, read, port), ...shared.filter(({ resultKeys }) => !resultKeys), ...ofGetRoute, ...shared];
+  const rules = [
+    ...rulesFor(own, read, port),
+    ...shared.filter(({ resultKeys }) => !resultKeys),
+    ...ofGetRoute,
+    ...shared,
+  ];
   return mapDefined(rules, (rule) => (rule.status >= 400 ? rule : rule.resultKeys && { ...rule, status: 502 }));
 }
 

@@ -127,7 +127,7 @@ export class SourceFile {
     if (isAlias(written) && !node)
       return this.spoil(path, `the anchor &${written.source} is not defined; if this is text, put quotes around it`);
     if (path.length > MAX_DEPTH || this.origins.size > MAX_VALUES)
-      return this.spoil(path, "an alias here repeats without end");
+      return this.spoil(path, "an alias here refers to itself or expands too far; write the value out");
     if (isMap(node)) return this.convertMap(node, path, document);
     if (isSeq(node)) {
       return node.items.map((item, index) =>

@@ -36,7 +36,7 @@ export function checkCombinations(route: Route, setting: Setting<WrittenRoute>, 
   );
   if (unfillable && !hasDefault(inputs, unfillable.keys))
     setting.warn(
-      `the required input "${stuck.keys.join(".")}" does not fit a query string; take it in the body, or set it with input`,
+      `the required input "${unfillable.keys.join(".")}" does not fit a query string; take it in the body, or set it with input`,
     );
   const user = inputs.sources.find((source) => source.kind === "user" && !service.hookSources.includes(source));
   if (user && !auth) setting.warn(`${user.written} has no value until gateway.yaml has auth, so every call gets 403`);

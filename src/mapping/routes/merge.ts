@@ -32,7 +32,13 @@ export function readMerge(
     return named?.error(`${named.value} gives no object to merge over`);
   }
   if (getRoute)
-    return { operation: getRoute.operation, inputs: getRoute.inputs, result, pattern: getRoute.pattern, faults: getRoute.faults };
+    return {
+      operation: getRoute.operation,
+      inputs: getRoute.inputs,
+      result,
+      pattern: getRoute.pattern,
+      faults: getRoute.faults,
+    };
 
   const [root, headers] = [rootPlace(operation.request.root), rootPlace(operation.request.headers)];
   const fitting = (values: WrittenValues = {}, from: Place, find = findPlace): WrittenValues =>

@@ -57,7 +57,7 @@ function isLeftForQuery(inputs: Inputs, name: string): boolean {
 function readSource(setting: Setting<string>, whole: Place | undefined): Place | undefined {
   const written = setting.origin?.written ?? setting.value;
   const [isResult, path] = /^\$result(?:\.(.+))?$/.exec(written) ?? [];
-  if (!isResult) return setting.error(`"${written}" is no part of the reply; write $result or $result.x`);
+  if (!isResult) return setting.error(`"${written}" is not a part of the reply; write $result or $result.x`);
   if (!whole) return setting.error("the operation gives no result");
   const place = path ? findInResult(whole, path) : whole;
   if (typeof place === "string") return setting.error(place);

@@ -19,11 +19,11 @@ export function takesBody(method: Method): boolean {
 
 /** The pattern under `base`, or what is wrong with it. */
 export function parsePattern(path: string, base: string): PathPattern | string {
-  if (path.includes("\\")) return "a path's steps are parted by /, not by a backslash";
+  if (path.includes("\\")) return "a path's segments are separated by /, not by a backslash";
   if (!path.startsWith("/")) return `the path must start with /; did you mean "/${path}"?`;
   if (/[?#]/.test(path))
     return "a path cannot hold a query; inputs that are left over come from the query by themselves";
-  if (/\p{Surrogate}/u.test(path)) return "a path cannot hold half a character";
+  if (/\p{Surrogate}/u.test(path)) return "a path cannot hold half a character (a lone surrogate)";
   const colon = /\/:(\w+)/.exec(path)?.[1];
   if (colon) return `a placeholder is written {${colon}}, not :${colon}`;
   const text = (base + path).replace(/\/+$/, "") || "/";

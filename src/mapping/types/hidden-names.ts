@@ -6,7 +6,6 @@ import { ObjectShape } from "../../codec/shapes/object.js";
 import type { Type } from "../../contract/xsd/model.js";
 import type { RequestContext } from "../sources.js";
 
-
 /**
  * Returns a test for the names that any rule may omit from a reply. Undeclared XML has no types, so such a name is
  * hidden wherever it appears there.

@@ -58,7 +58,7 @@ export class RuleReader {
     if (stage === "onSerialized")
       return rule.get(kind)?.keyError("onSerialized cannot change the message, so it takes only run");
     if (!(this.shapes.of(type) instanceof ObjectShape))
-      return rule.get(kind)?.keyError("this type is no object in JSON, so it takes only run");
+      return rule.get(kind)?.keyError("this type is not an object in JSON, so it takes only run");
     if (kind === "default" || kind === "set") return { kind, values: this.values(rule.get(kind), type) };
     if (stage === "onDeserializing")
       return rule.get(kind)?.keyError("there is nothing to omit yet; move this rule to onDeserialized");

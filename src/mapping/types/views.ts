@@ -37,7 +37,7 @@ function readView({ type, setting }: Addressed, carried: Shapes, earlier: Readon
   if (shape instanceof ListShape && unwrap && !type.encodedArray)
     return void unwrap.warn("this type is a list already");
   if (!(shape instanceof ObjectShape))
-    return first.keyError("this type's JSON is no object, so it has no members to reshape");
+    return first.keyError("this type's JSON is not an object, so it has no members to reshape");
   if (!unwrap) return { moves: move?.entries().flatMap(readMove) ?? [], only: only?.value };
   (move ?? only)?.keyError("unwrap leaves this type no members of its own; put this on the member's type");
   const member = findMember(shape, unwrap.value, (message) => unwrap.error(message));

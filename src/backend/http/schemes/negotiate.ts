@@ -12,7 +12,6 @@ import { endPointBindingOf } from "../../windows/end-point-binding.js";
 import { MAX_CHALLENGE_PAGE, challengesIn } from "./challenges.js";
 import { type Target, authorized, unlessChallenged } from "./scheme.js";
 
-
 /** Kerberos as RFC 4559's Negotiate. Each request has a token of its own, so any connection will do. */
 export class NegotiateClient implements HttpClient {
   private readonly dispatcher: Dispatcher;

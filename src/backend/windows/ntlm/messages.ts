@@ -41,7 +41,7 @@ export function authenticate(
   options: ContextOptions,
 ): Authentication {
   if (!challenge.subarray(0, 8).equals(MAGIC) || challenge.length < 32 || challenge.readUInt32LE(8) !== 2)
-    throw new Error("the service's token is no NTLM challenge");
+    throw new Error("the service's token is not an NTLM challenge");
   const [, prefix, user = ""] = /^(?:(.*)\\)?(.*)$/s.exec(written) ?? [];
   const domain = given || prefix || "";
   const flags = challenge.readUInt32LE(20) & WANTED[options.protection];
