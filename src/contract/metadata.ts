@@ -72,6 +72,11 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   };
   asked.add(`MetadataReference ${start.href}`);
   await gather(start);
+  return withMainFirst(documents);
+}
+
+/** The main WSDL is the one with a service, or else the one with a binding. */
+function withMainFirst(documents: readonly ContractDocument[]): ContractDocument[] {
   const holding = (local: string): ContractDocument | undefined =>
     documents.find(({ root }) => childOf(root, WSDL, local));
   const main = holding("service") ?? holding("binding") ?? documents.find(({ root }) => isWsdl(root));
