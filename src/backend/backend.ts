@@ -1,23 +1,23 @@
 import { RinseError, isKind } from "../errors.js";
 import { type BackendSettings, isTcpUrl } from "../mapping/backend.js";
 import { Breaker, type Verdict } from "./breaker.js";
+import { BufferSink, type WholeReply } from "./buffer-sink.js";
 import { type Cancellation, withDeadline } from "./cancellation.js";
 import { Decompression } from "./decompression.js";
 import { type EnvelopeReader, EnvelopeSink, type Reply } from "./envelope-sink.js";
 import { ErrorPage } from "./failures.js";
-import { BufferSink, type WholeReply } from "./http-exchange.js";
-import { HttpTransport } from "./http-transport.js";
+import { HttpTransport } from "./http/http-transport.js";
 import { Limiter } from "./limiter.js";
 import { MeteredSink, type Reserve } from "./metered-sink.js";
 import { OfflineTransport, type Responder } from "./offline-transport.js";
 import { type Outcome, explained, notSent } from "./outcome.js";
-import type { Outgoing } from "./outgoing.js";
-import { endingOfRelayed } from "./relay.js";
-import type { NoteSecret } from "./schemes/scheme.js";
+import { type Outgoing, sentOverHttp } from "./http/outgoing.js";
+import { endingOfRelayed } from "./http/relay.js";
+import type { NoteSecret } from "./http/schemes/scheme.js";
 import { ConversationTransport } from "./security/conversation-transport.js";
 import { TcpTransport } from "./tcp/tcp-transport.js";
 import type { Declaration, ReplySink, SoapRequest, Transport, Witness } from "./transport.js";
-import { sentOverHttp, witnessed } from "./witness.js";
+import { witnessed } from "./witness.js";
 
 export interface BackendParts {
   readonly responseBytes: number;
@@ -27,15 +27,15 @@ export interface BackendParts {
 }
 
 interface CallOptions {
-  /** For the whole call, with its waiting and its retries, in milliseconds. */
+  /** The deadline for the whole call in milliseconds, including queueing and retries. */
   readonly timeout: number;
-  /** Whether doing it twice does no harm. */
+  /** Whether the call is safe to repeat. */
   readonly isRead: boolean;
-  /** In place of the service's. */
+  /** Overrides `backend.retries`. */
   readonly retries?: number;
   readonly cancellation: Cancellation;
   readonly reserve: Reserve;
-  /** Gives the witness for an attempt, when the request is traced. */
+  /** Returns the observer that records an attempt, when the request is traced. */
   readonly witnessAt?: (url: string) => Witness | undefined;
 }
 
@@ -44,7 +44,7 @@ type Attempt<T> = () => Promise<Outcome<T>>;
 const FIRST_BACKOFF_MS = 50;
 const LONGEST_BACKOFF_MS = 2000;
 
-/** One SOAP service: envelope in, envelope out, within the limits that protect it. */
+/** Calls one SOAP service, through its circuit breaker, concurrency limit and retries. */
 export class Backend {
   private readonly transport: Transport;
   private withoutCredentials?: HttpTransport;
@@ -165,7 +165,7 @@ export class Backend {
   }
 }
 
-/** Whether the service did not work. A fault is an answer. */
+/** Whether the error means that the service is down. A SOAP fault does not. */
 function isOutage(error: unknown): boolean {
   return isKind(error, "unreachable", "connection-lost") || error instanceof ErrorPage;
 }

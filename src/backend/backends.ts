@@ -5,21 +5,22 @@ import { Backend, type BackendParts } from "./backend.js";
 /** A time-out belongs to each call, so changing it needs no new back end. */
 const keyOf = memoized(({ name, backend }: Service) => JSON.stringify([name, { ...backend, timeout: undefined }]));
 
-/** The way to a service. Failures and running calls on one way say nothing about another. */
-const wayOf = ({ name, backend: { url, proxy, tls } }: Service): string => JSON.stringify([name, url, proxy, tls]);
+/** Back ends with the same key share a circuit breaker and a concurrency limit. */
+const limitsKeyOf = ({ name, backend: { url, proxy, tls } }: Service): string =>
+  JSON.stringify([name, url, proxy, tls]);
 
 interface Entry {
   readonly name: string;
-  readonly way: string;
+  readonly limitsKey: string;
   readonly backend: Backend;
-  /** For an address that a login has named: the key of the service's own entry, and the calls that are running. */
+  /** Set when a login chose this address. It is the key of the service's main entry. */
   readonly owner?: string;
   running: number;
 }
 
 /**
- * The gateway's back ends. One whose settings a reload leaves alone is kept, with its connections. One whose settings
- * change hands its breaker and its limiter on, for as long as it is the same service.
+ * The gateway's back ends. A reload keeps those whose settings are unchanged, with their connections. A changed one
+ * inherits the breaker and the limiter if its name, URL, proxy and TLS settings are the same.
  */
 export class Backends {
   private readonly entries = new Map<string, Entry>();
@@ -28,10 +29,10 @@ export class Backends {
 
   of(service: Service): Backend {
     return cached(this.entries, keyOf(service), () => {
-      const way = wayOf(service);
-      const earlier = [...this.entries.values()].find((entry) => entry.way === way)?.backend;
+      const limitsKey = limitsKeyOf(service);
+      const earlier = [...this.entries.values()].find((entry) => entry.limitsKey === limitsKey)?.backend;
       const backend = new Backend(service.backend, this.parts, earlier?.breaker, earlier?.limiter);
-      return { name: service.name, way, backend, running: 0 };
+      return { name: service.name, limitsKey, backend, running: 0 };
     }).backend;
   }
 
@@ -44,13 +45,13 @@ export class Backends {
     const entry = cached(this.entries, owner + url, () => {
       this.close((other) => other.owner === owner && other.running === 0).catch(() => {});
       const backend = new Backend(moved.backend, this.parts, own.breaker, own.limiter);
-      return { name: service.name, way: wayOf(moved), backend, owner, running: 0 };
+      return { name: service.name, limitsKey: limitsKeyOf(moved), backend, owner, running: 0 };
     });
     entry.running++;
     return call(entry.backend).finally(() => entry.running--);
   }
 
-  /** Puts the limits of these services in force. */
+  /** Applies the breaker and concurrency settings of these services. */
   adopt(services: readonly Service[]): void {
     for (const service of services) {
       const { breaker, limiter } = this.of(service);
@@ -59,7 +60,7 @@ export class Backends {
     }
   }
 
-  /** Each with its mapping's name. */
+  /** Lists the back ends, each with its mapping's name. */
   all(): [string, Backend][] {
     return [...this.entries.values()].filter(({ owner }) => !owner).map(({ name, backend }) => [name, backend]);
   }

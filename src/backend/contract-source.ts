@@ -17,9 +17,10 @@ import type { Contract } from "../contract/model.js";
 import { RinseError } from "../errors.js";
 import type { Connection } from "../mapping/backend.js";
 import { ADDRESSING } from "../xml/namespaces.js";
+import { BufferSink } from "./buffer-sink.js";
 import { withDeadline } from "./cancellation.js";
 import { Decompression } from "./decompression.js";
-import { BufferSink, type HttpClient } from "./http-exchange.js";
+import type { HttpClient } from "./http/http-exchange.js";
 import { valueOf } from "./outcome.js";
 import { tlsForOthers } from "./tls-options.js";
 import { TRANSFER_GET, getOverTcp } from "./transfer-get.js";
@@ -40,7 +41,7 @@ export async function openContract(
 ): Promise<Contract> {
   if (!isContractUrl(location)) return loadContract(location.replaceAll("\\", "/"));
   if (!URL.canParse(location)) throw new RinseError("contract", "the contract's URL is not valid");
-  const { httpClientFor } = await import("./http-client.js");
+  const { httpClientFor } = await import("./http/http-client.js");
   const entry = new URL(location);
   const basic = loginIn(entry);
   entry.username = entry.password = "";
@@ -73,7 +74,7 @@ function getEnvelope({ href }: URL): string {
   return start + end;
 }
 
-/** A GET, or the POST of an envelope. */
+/** Sends a GET, or a POST when there is an envelope. */
 async function get(
   client: HttpClient,
   { origin, pathname, search }: URL,
@@ -99,7 +100,7 @@ async function get(
 }
 
 function withCause(error: unknown): never {
-  // Whoever loads a contract runs the gateway, and needs the cause.
+  // This error goes to the operator and not to a caller, so it may include the internal cause.
   if (!(error instanceof RinseError)) throw error;
   const { internal } = error.details;
   throw new RinseError("contract", internal ? `${error.message.replace(/\.$/, "")} (${internal})` : error.message);

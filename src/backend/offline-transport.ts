@@ -1,17 +1,17 @@
 import { type BackendSettings, isTcpUrl } from "../mapping/backend.js";
 import { inTurns } from "../turns.js";
+import { attemptText } from "./attempt-text.js";
+import type { WholeReply } from "./buffer-sink.js";
 import type { Cancellation } from "./cancellation.js";
-import type { WholeReply } from "./http-exchange.js";
 import { type Outcome, answered, failedAfterSending } from "./outcome.js";
-import { attemptText, toOutgoing } from "./outgoing.js";
-import { StatusCheck } from "./status-check.js";
+import { sentOverHttp, toOutgoing } from "./http/outgoing.js";
+import { StatusCheck } from "./http/status-check.js";
 import type { Declaration, ReplySink, Sent, SoapRequest, Transport } from "./transport.js";
-import { sentOverHttp } from "./witness.js";
 
 /** Gives the reply in the service's place, or throws. */
 export type Responder = (sent: Sent, declaration: Declaration) => WholeReply;
 
-/** Writes each request and reads each reply as ever, and connects to nothing. */
+/** Writes requests and reads replies as usual, but takes each reply from a `Responder` instead of the network. */
 export class OfflineTransport implements Transport {
   constructor(
     private readonly settings: BackendSettings,

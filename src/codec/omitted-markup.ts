@@ -1,11 +1,12 @@
 import { groupBy, once } from "../collections.js";
-import { PLUMBING } from "../contract/xsd/attributes.js";
+import { SERIALIZER_NAMESPACES } from "../contract/xsd/attributes.js";
 import { parseArrayType } from "../contract/xsd/encoded-arrays.js";
 import { type ComplexType, type Type, leavesOf } from "../contract/xsd/model.js";
 import { attributeOf, isNamed, passesFor } from "../xml/names.js";
 import { DIFFGRAM, SOAP_ENC } from "../xml/namespaces.js";
 import { type XmlElement, type XmlNode, parseFragment, serialize } from "../xml/tree.js";
 import { type Value, entriesOf, isObject, setAt } from "./json/value.js";
+import { looseName } from "./naming.js";
 import type { Shapes } from "./shapes/compiler.js";
 import type { Member } from "./shapes/layout.js";
 import { marksOf } from "./shapes/marks.js";
@@ -15,9 +16,8 @@ import type { ObjectShape } from "./shapes/object.js";
 type IsOmitted = (shape: ObjectShape, member: Member) => boolean;
 
 const isComplex = (type: Type | undefined): type is ComplexType => type?.kind === "complex";
-const bare = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
 
-/** Takes omitted members out of what no shape reads: the XML in `$any`, and DataSets. What may be hidden is. */
+/** Removes omitted members from raw XML in `$any` and from DataSets. When in doubt, it removes them. */
 export class MarkupFilter {
   private readonly globals = once(() => groupBy(this.shapes.schemas.elementNames(), ({ local }) => local));
 
@@ -26,7 +26,7 @@ export class MarkupFilter {
     private readonly isOmitted: IsOmitted,
   ) {}
 
-  /** The items of the `$any` of these types. One that loses nothing stays as it was written. */
+  /** Filters the `$any` items of these types. An item with nothing to remove keeps its original text. */
   fragments(fragments: readonly Value[], holders: readonly ObjectShape[]): Value[] {
     return fragments.flatMap((fragment): Value[] => {
       if (typeof fragment !== "string") return [fragment];
@@ -44,7 +44,7 @@ export class MarkupFilter {
     const shape = isComplex(type) ? this.shapes.object(type) : undefined;
     const elements = leavesOf(shape?.type.particle).flatMap((leaf) => (leaf.kind === "element" ? leaf.element : []));
     for (const [key, inner] of entriesOf(value)) {
-      const isMeant = (name: string): boolean => bare(name) === bare(key);
+      const isMeant = (name: string): boolean => looseName(name) === looseName(key);
       if (shape?.members.some((member) => isMeant(member.slot.name.local) && this.isOmitted(shape, member)))
         setAt(value, [key], undefined);
       else if (key === "$any" && Array.isArray(inner)) value.$any = this.fragments(inner, []);
@@ -70,7 +70,7 @@ export class MarkupFilter {
       shapes.every((shape) => {
         const member = shape.attributes.find(({ slot }) => isNamed(attribute, slot.name.namespace, slot.name.local));
         if (member) return !this.isOmitted(shape, member);
-        return PLUMBING.has(attribute.namespace) || !this.omitsRole(shape, "attributes");
+        return SERIALIZER_NAMESPACES.has(attribute.namespace) || !this.omitsRole(shape, "attributes");
       }),
     );
     const itemName = element.scope.resolve(parseArrayType(attributeOf(element, "arrayType", SOAP_ENC) ?? "").typeName);
@@ -88,7 +88,7 @@ export class MarkupFilter {
     return places.some(({ leaf }) => this.isOmitted(shape, leaf.member));
   }
 
-  /** As a member of the types around it, else as a global element. */
+  /** Looks up an element's types among the enclosing types' members, or else among the global elements. */
   private declaredTypes(element: XmlElement, holders: readonly ObjectShape[]): Type[] {
     const local = holders.flatMap(({ type }) => [
       ...leavesOf(type.particle).flatMap((leaf) =>

@@ -7,12 +7,12 @@ import { attributeOf, isNamed } from "../xml/names.js";
 import { WSDL, XSD } from "../xml/namespaces.js";
 import { type XmlElement, elementsOf } from "../xml/tree.js";
 import type { Fetched } from "./fetch.js";
-import { checkNotBrowserView, misspeltNamespaceIn, unpacked } from "./mishaps.js";
+import { checkNotBrowserView, misspeltNamespaceIn, unpacked } from "./damaged-files.js";
 
 /** One WSDL or XSD file of a contract. */
 export interface ContractDocument {
   readonly url: URL;
-  /** With its line ends normalised, as the elements' offsets count it. */
+  /** The text with normalised line ends. The elements' offsets refer to this. */
   readonly text: string;
   readonly root: XmlElement;
   /** The document that each of its import elements led to. */
@@ -37,7 +37,7 @@ export function readDocument({ bytes, charset, url }: Fetched): ContractDocument
   if (!isWsdl(root) && !isSchema(root))
     throw new RinseError(
       "contract",
-      misspeltNamespaceIn(root) ?? `its root is <${root.local}>, so it is no WSDL or XSD`,
+      misspeltNamespaceIn(root) ?? `its root is <${root.local}>, so it is not a WSDL or XSD`,
     );
   return { url, text, root, links: new Map() };
 }

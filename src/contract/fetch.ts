@@ -31,7 +31,7 @@ export function isUrl(location: string): boolean {
   return /^https?:\/\//i.test(location);
 }
 
-/** Whether a contract is on the network, where net.tcp has it by metadata exchange. */
+/** Whether the location is an HTTP URL, or a net.tcp URL for metadata exchange. */
 export function isContractUrl(location: string): boolean {
   return /^(https?|net\.tcp):\/\//i.test(location);
 }
@@ -55,7 +55,7 @@ export function fetcherOver(get: (url: URL) => Promise<HttpAnswer>): Fetcher {
       const next = status >= 300 && status < 400 && header("location");
       if (!next) throw failure(`HTTP ${status}${adviceOn(answer)}`);
       const target = URL.canParse(next, url.href) ? new URL(next, url) : undefined;
-      if (!target || !isUrl(target.href)) throw failure(`HTTP ${status} to a target that is no HTTP URL`);
+      if (!target || !isUrl(target.href)) throw failure(`HTTP ${status} to a target that is not an HTTP URL`);
       url = target;
     }
     throw failure("too many redirects");

@@ -1,6 +1,7 @@
 import { RinseError } from "../errors.js";
 import { decodeFile } from "../xml/charset.js";
 import { parseDocument } from "../xml/document.js";
+import { normalizeLineEnds } from "../xml/escape.js";
 import { WSDL } from "../xml/namespaces.js";
 import { type XmlElement, childOf, elementsOf, serialize, textOf } from "../xml/tree.js";
 import { type ContractDocument, MAX_DEPTH, MAX_DOCUMENTS, isSchema, isWsdl, readDocument } from "./documents.js";
@@ -40,7 +41,7 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
     const isLocation = node.local === "Location";
     const url = URL.parse(textOf(isLocation ? node : elementsOf(node, undefined, "Address")[0]).trim(), base.href);
     if (!url || !(isLocation ? isUrl : isContractUrl)(url.href))
-      throw new RinseError("contract", `a section's ${node.local} is no URL of a service`);
+      throw new RinseError("contract", `a section's ${node.local} is not the URL of a service`);
     url.username = url.password = url.hash = "";
     const key = `${node.local} ${url.href}`;
     if (asked.has(key)) return;
@@ -55,7 +56,7 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   };
   const gather = async (url: URL): Promise<void> => {
     const { bytes, charset } = counted("received", await exchange(url));
-    const text = decodeFile(bytes, charset).replace(/\r\n?/g, "\n");
+    const text = normalizeLineEnds(decodeFile(bytes, charset));
     for (const [node, ...ancestors] of contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH }))) {
       if (node.namespace === MEX && /^(Location|MetadataReference)$/.test(node.local)) await follow(node, url);
       else if (isWsdl(node) || isSchema(node)) {
@@ -71,6 +72,11 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   };
   asked.add(`MetadataReference ${start.href}`);
   await gather(start);
+  return withMainFirst(documents);
+}
+
+/** The main WSDL is the one with a service, or else the one with a binding. */
+function withMainFirst(documents: readonly ContractDocument[]): ContractDocument[] {
   const holding = (local: string): ContractDocument | undefined =>
     documents.find(({ root }) => childOf(root, WSDL, local));
   const main = holding("service") ?? holding("binding") ?? documents.find(({ root }) => isWsdl(root));

@@ -8,10 +8,10 @@ import type { WrittenMapping } from "./format.js";
 import type { Route, Service } from "./plan.js";
 import { findHeader } from "./routes/soap-headers.js";
 import { checkHiddenInputs } from "./types/hidden-inputs.js";
-import { warnOfIdleSets } from "./types/idle-sets.js";
+import { warnOfSkippedSets } from "./types/skipped-sets.js";
 import { checkOmissions } from "./types/omissions.js";
 
-/** Reports what only shows once all of a file's routes are read. */
+/** Runs the checks that need all the routes of a file. */
 export function checkService(
   mapping: Setting<WrittenMapping>,
   service: Service,
@@ -24,7 +24,7 @@ export function checkService(
   checkShared(mapping, "input", calls);
   checkOmissions(mapping, service, routes);
   checkHiddenInputs(mapping, service, routes);
-  warnOfIdleSets(mapping, service, routes);
+  warnOfSkippedSets(mapping, service, routes);
   checkRules(
     mapping.get("faults"),
     calls.flatMap(({ operation, merge }) => [operation, merge?.operation ?? []].flat()),
@@ -64,7 +64,9 @@ function checkLoginPlaceholders(
     if (lacking)
       mapping
         .within(["backend", "auth", ...part.split(".")])
-        .error(`${lacking.key} has no {${source.name}} to give this`);
+        .error(
+          `${lacking.key} has no {${source.name}} to give this value; add that placeholder to its path, or use another source`,
+        );
   }
 }
 

@@ -7,7 +7,7 @@ import { quote } from "../text.js";
 import { unfinishedUtf8 } from "./utf8.js";
 
 // Node 20 reads windows-1252 as Latin-1, so other charsets than Unicode's go to iconv-lite, loaded when one is met.
-const iconv = once(() => createRequire(import.meta.url)("iconv-lite") as typeof Iconv);
+export const iconv = once(() => createRequire(import.meta.url)("iconv-lite") as typeof Iconv);
 
 const MARKS: readonly [start: Buffer, charset: string][] = [
   [Buffer.from([0xef, 0xbb, 0xbf]), "utf-8"],
@@ -34,7 +34,7 @@ function detectCharset(head: Buffer, label: string | undefined): string {
 
 function declaredCharset(head: Buffer): string | undefined {
   const start = head[1] === QUESTION_MARK ? 0 : head.subarray(0, STRAY_BYTES).indexOf("<?xml");
-  // One that is further on is in a value.
+  // A declaration that comes after the root's start tag is part of a value.
   if (start < 0 || (start > 0 && /<(\S+:)?(Envelope|\w+ xmlns)|CDATA/.test(head.toString("latin1", 0, start))))
     return undefined;
   return /^<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)/.exec(head.toString("latin1", start, start + SNIFF_BYTES))?.[1];

@@ -64,15 +64,17 @@ export class Scope {
 
 export type RawAttribute = readonly [name: string, value: string];
 
-/**
- * The engine's one copy of a string. Two such compare at once, and neither keeps alive the large text that it was
- * cut from.
- */
+/** Returns V8's interned copy of a string. It compares by pointer, and does not retain the text it was sliced from. */
 export function interned(text: string): string {
   // With no prototype it is a plain table, so no hidden class is made for the key.
   const table: Record<string, true> = Object.create(null);
   table[text] = true;
   return Object.keys(table)[0] ?? text;
+}
+
+/** A name as XML writes it: `prefix:local`, or `local` alone. */
+export function prefixedName({ prefix, local }: Pick<Tag, "prefix" | "local">): string {
+  return prefix ? `${prefix}:${local}` : local;
 }
 
 export function splitName(written: string): [prefix: string, local: string] {

@@ -1,6 +1,6 @@
 import { Departures } from "../../codec/departures.js";
 import { StreamParser } from "../../xml/stream-parser.js";
-import { type XmlElement, appendText, descendantsOf, elementsOf, textOf } from "../../xml/tree.js";
+import { TreeBuilder, type XmlElement, descendantsOf, elementsOf, textOf } from "../../xml/tree.js";
 import { Decompression } from "../decompression.js";
 import { EnvelopeSink, type Reply } from "../envelope-sink.js";
 import { badReply } from "../failures.js";
@@ -18,29 +18,16 @@ export interface ShortMessage {
 
 /** Reads a reply that the contract does not describe. */
 export function shortReplySink(): ReplySink<Reply<ShortMessage>> {
-  const open: XmlElement[] = [];
-  let root: XmlElement | undefined;
+  const tree = new TreeBuilder();
+  const parser = new StreamParser(tree, MAX_DEPTH);
   let length = 0;
-  const parser = new StreamParser(
-    {
-      open(tag) {
-        const element = { ...tag, children: [] };
-        open.at(-1)?.children.push(element);
-        open.push(element);
-        root ??= element;
-      },
-      text: (text) => open.slice(-1).forEach((element) => appendText(element, text)),
-      close: () => open.pop(),
-    },
-    MAX_DEPTH,
-  );
   const sink = new EnvelopeSink<ShortMessage>({
     departures: new Departures(),
     attach() {},
     write: (text) => void parser.write(text),
     end() {
       parser.end();
-      return messageIn(root);
+      return messageIn(tree.root);
     },
   });
   const bounded: ReplySink<Reply<ShortMessage>> = {
@@ -56,7 +43,7 @@ export function shortReplySink(): ReplySink<Reply<ShortMessage>> {
 
 function messageIn(envelope: XmlElement | undefined): ShortMessage {
   const [body] = elementsOf(envelope, envelope?.namespace, "Body");
-  if (!body) throw badReply("it is no SOAP envelope");
+  if (!body) throw badReply("it is not a SOAP envelope");
   const [fault] = elementsOf(body, body.namespace, "Fault");
   if (!fault) return { body };
   const parts = elementsOf(fault).filter(({ local }) => !/^detail$/i.test(local));
@@ -69,10 +56,10 @@ function messageIn(envelope: XmlElement | undefined): ShortMessage {
   return { body, fault: { codes, reason: texts(/^(Text|faultstring)$/)[0] ?? "" } };
 }
 
-export const FORGOTTEN = Symbol("the service does not know the conversation");
+export const UNKNOWN_CONTEXT = Symbol("the service does not know the conversation");
 
-/** Holds a short reply back from its sink, which must stay unused when the call is to be repeated. */
-export class ContextCheck<T> implements ReplySink<T | typeof FORGOTTEN> {
+/** Buffers a short reply to look for a BadContextToken fault. The inner sink then stays unused for the retry. */
+export class ContextCheck<T> implements ReplySink<T | typeof UNKNOWN_CONTEXT> {
   private status = 0;
   private headers: Headers = {};
   private held?: Buffer = Buffer.alloc(0);
@@ -89,9 +76,9 @@ export class ContextCheck<T> implements ReplySink<T | typeof FORGOTTEN> {
     if (this.held.length > SHORT_BYTES) return this.replay(this.held, this.inner);
   }
 
-  async end(): Promise<T | typeof FORGOTTEN> {
+  async end(): Promise<T | typeof UNKNOWN_CONTEXT> {
     const { held } = this;
-    if (held && (await this.isForgotten(held))) return FORGOTTEN;
+    if (held && (await this.isForgotten(held))) return UNKNOWN_CONTEXT;
     if (held) await this.replay(held, this.inner);
     return this.inner.end();
   }

@@ -5,7 +5,7 @@ import { WS_SECURITY } from "../../xml/namespaces.js";
 import { type XmlElement, descendantsOf, elementsOf, serialize, textOf } from "../../xml/tree.js";
 import { badReply } from "../failures.js";
 import type { Grant } from "../sign-in.js";
-import type { SecurityContext } from "../transport.js";
+import type { ConversationContext } from "../transport.js";
 
 const NAMESPACES = {
   "2005": { trust: "http://schemas.xmlsoap.org/ws/2005/02/trust", sc: "http://schemas.xmlsoap.org/ws/2005/02/sc" },
@@ -15,7 +15,7 @@ const NAMESPACES = {
   },
 } as const;
 const LONGEST_KEY_BITS = 4096;
-/** The rest of a token's life is for the calls that are under way. */
+/** A token gets new calls for this share of its lifetime, so that running calls can finish before it expires. */
 const SHARE_USED = 0.8;
 
 export interface TrustRequest {
@@ -33,7 +33,7 @@ export function issueRequest(version: TrustVersion, entropy: Buffer): TrustReque
   return { action: `${trust}/RST/SCT`, body: tokenRequest(trust, content.join("")) };
 }
 
-export function cancelRequest(version: TrustVersion, { target }: SecurityContext): TrustRequest {
+export function cancelRequest(version: TrustVersion, { target }: ConversationContext): TrustRequest {
   const { trust } = NAMESPACES[version];
   const content = `<t:RequestType>${trust}/Cancel</t:RequestType><t:CancelTarget>${target}</t:CancelTarget>`;
   return { action: `${trust}/RST/SCT/Cancel`, body: tokenRequest(trust, content) };
@@ -46,10 +46,10 @@ const find = (parent: XmlElement | undefined, local: string): XmlElement | undef
   parent && descendantsOf(parent).find((element) => element.local === local);
 
 /** Reads the Body of the answer to `issueRequest`. */
-export function issuedContext(version: TrustVersion, body: XmlElement, entropy: Buffer): Grant<SecurityContext> {
+export function issuedContext(version: TrustVersion, body: XmlElement, entropy: Buffer): Grant<ConversationContext> {
   const token = find(body, "SecurityContextToken");
   const identifier = textOf(find(token, "Identifier")).trim();
-  if (!token || !identifier) throw badReply("it begins no secure conversation, since it has no SecurityContextToken");
+  if (!token || !identifier) throw badReply("it has no SecurityContextToken, so no secure conversation can begin");
   const referenceIn = (local: string, uri: string): string => {
     const [given] = elementsOf(find(body, local));
     const own = `<o:Reference URI="${escapeAttribute(uri)}" ValueType="${NAMESPACES[version].sc}/sct"/>`;

@@ -1,9 +1,9 @@
 import type { Session } from "./session.js";
 
-/** An idle session counts against the service's maxConcurrentSessions, and firewalls forget it without a word. */
+/** An idle session counts against the service's maxConcurrentSessions, and firewalls drop it silently. */
 const IDLE_MS = 30_000;
 
-/** The sessions that wait for a call. */
+/** The idle sessions. */
 export class Pool {
   private readonly idle = new Map<Session, NodeJS.Timeout>();
   private isClosed = false;
@@ -12,7 +12,7 @@ export class Pool {
     return this.idle.size === 0;
   }
 
-  /** The one that was used last, so that those which a burst left behind run out. */
+  /** Takes the most recently used session, so that those left over from a burst expire. */
   take(): Session | undefined {
     const session = [...this.idle.keys()].pop();
     if (session) this.remove(session);
@@ -22,8 +22,8 @@ export class Pool {
   /** Keeps a session until the service says anything on it, or closes it. */
   put(session: Session): void {
     if (this.isClosed || !session.isReusable) return session.end();
-    session.connection.onUnasked = () => this.retire(session);
-    this.idle.set(session, setTimeout(session.connection.onUnasked, IDLE_MS).unref());
+    session.connection.onIdleEvent = () => this.retire(session);
+    this.idle.set(session, setTimeout(session.connection.onIdleEvent, IDLE_MS).unref());
   }
 
   close(): void {
@@ -39,6 +39,6 @@ export class Pool {
   private remove(session: Session): void {
     clearTimeout(this.idle.get(session));
     this.idle.delete(session);
-    session.connection.onUnasked = undefined;
+    session.connection.onIdleEvent = undefined;
   }
 }

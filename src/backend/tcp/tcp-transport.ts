@@ -3,18 +3,18 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { type SecureContext, createSecureContext } from "node:tls";
 import type { BackendSettings } from "../../mapping/backend.js";
 import { inTurns } from "../../turns.js";
+import { attemptText } from "../attempt-text.js";
 import { binaryMessage } from "../binary/message.js";
 import { UNTYPED, typedNamesOf } from "../binary/typed-names.js";
 import { type Cancellation, unlessCancelled } from "../cancellation.js";
 import { type Outcome, answered, failedAfterSending } from "../outcome.js";
-import { attemptText } from "../outgoing.js";
-import { PasswordTrials } from "../schemes/password-trials.js";
+import { PasswordTrials } from "../password-trials.js";
 import { tlsForService } from "../tls-options.js";
 import type { Declaration, ReplySink, SoapRequest, Transport } from "../transport.js";
 import { windowsAccountFor } from "../windows/account.js";
 import type { WindowsAccount } from "../windows/context.js";
 import { AddressingScan } from "./addressing.js";
-import { SignInRefused, negotiateStream } from "./negotiate-stream.js";
+import { SignInRefused, negotiateStream } from "../windows/negotiate-stream.js";
 import { Pool } from "./pool.js";
 import { exchangePreamble } from "./preamble.js";
 import { Session } from "./session.js";
@@ -25,10 +25,10 @@ const DEFAULT_PORT = 808;
 /** SOAP over WCF's net.tcp. Envelopes are text on this side of it, and binary XML on the other. */
 export class TcpTransport implements Transport {
   private readonly pool = new Pool();
-  /** Those that a call or a probe is using. */
+  /** The connections that a call or a probe is using. */
   private readonly busy = new Set<TcpConnection>();
-  /** At first WCF's default maxReceivedMessageSize. */
-  private largestTaken = 65_536;
+  /** The largest message that the service has accepted. It starts at WCF's default maxReceivedMessageSize. */
+  private largestAccepted = 65_536;
   private secureContext?: SecureContext;
   private readonly account?: WindowsAccount;
   private readonly trials: PasswordTrials;
@@ -38,7 +38,7 @@ export class TcpTransport implements Transport {
     private readonly responseBytes: number,
   ) {
     this.account = settings.wantsWindowsSecurity ? windowsAccountFor(settings) : undefined;
-    // A sign-in is no slow operation, so the others wait for as long as it may take.
+    // Only the sign-in is on trial here, so other calls wait for it up to the full time-out.
     this.trials = new PasswordTrials(settings.timeout);
   }
 
@@ -57,7 +57,7 @@ export class TcpTransport implements Transport {
     const messageId = new AddressingScan()
       .write(text.packed ? text.start : text.start + text.end)
       .headers.get("MessageID");
-    // The news that the service has closed an idle connection may be waiting behind this call.
+    // Yield first, so that a pending close event can remove its connection from the pool.
     if (!this.pool.isEmpty) await nextTurn();
     if (cancellation.reason) throw cancellation.reason;
     const session = this.pool.take() ?? (await this.open(cancellation));
@@ -72,7 +72,7 @@ export class TcpTransport implements Transport {
         messageId,
         oneWay,
         isInConversation: context !== undefined,
-        mayBeTooLarge: message.length > this.largestTaken,
+        mayBeTooLarge: message.length > this.largestAccepted,
         doubles,
         sink,
         cancellation,
@@ -80,13 +80,13 @@ export class TcpTransport implements Transport {
       return sink.end();
     }).then(answered, failedAfterSending);
     if ("error" in outcome) return outcome;
-    this.largestTaken = Math.max(this.largestTaken, message.length);
+    this.largestAccepted = Math.max(this.largestAccepted, message.length);
     if (this.settings.keepAlive) this.pool.put(session);
     else session.end();
     return outcome;
   }
 
-  /** On a connection of its own, since an idle one says nothing of whether the service still takes new ones. */
+  /** Opens a new connection, because an idle one does not show that the service still accepts them. */
   async probe(cancellation: Cancellation): Promise<void> {
     (await this.open(cancellation)).end();
   }
@@ -135,7 +135,7 @@ export class TcpTransport implements Transport {
     );
   }
 
-  /** Always sealed: a binding's protection level is the least that it takes. */
+  /** Always asks for encryption, because a binding's protection level is only a minimum. */
   private async signIn(account: WindowsAccount, connection: TcpConnection, cancellation: Cancellation): Promise<void> {
     const spn = `host/${new URL(this.settings.url).hostname}`;
     const context = await account.begin({ protection: "seal", spn }, cancellation);

@@ -1,7 +1,7 @@
 import { ANY_TYPE } from "../../contract/xsd/built-in-types.js";
 import { UNTYPED_ARRAY, encodedArrayType, parseArrayType } from "../../contract/xsd/encoded-arrays.js";
 import type { EncodedArray, Type } from "../../contract/xsd/model.js";
-import { type Tag, attributeOf } from "../../xml/names.js";
+import { type Tag, attributeOf, prefixedName } from "../../xml/names.js";
 import { SOAP_ENC } from "../../xml/namespaces.js";
 import { FinishingFrame, type Frame } from "../frames.js";
 import { itemsOf } from "../json/packed.js";
@@ -87,7 +87,7 @@ class EncodedArrayFrame extends ListFrame {
   /** Where the next item goes. Partial and sparse arrays leave gaps, which become nulls. */
   private next: number;
   private isPartial = false;
-  /** All the items, from when one has come that is not after the others. */
+  /** Holds all the items once one has arrived out of order. */
   private unordered?: Value[];
   /** The positions of children with an id and a qualified name, which is how Delphi writes a referenced value. */
   private independents?: Set<number>;
@@ -127,12 +127,12 @@ class EncodedArrayFrame extends ListFrame {
     return `/${this.next}`;
   }
 
-  /** Only an array that says where its items go is taken at its word on size: toolkits miscount the others. */
+  /** The declared size is trusted only for partial and sparse arrays, because toolkits miscount the others. */
   override end(): Value {
     if (this.isPartial) this.fillTo(productOf(this.sizes));
     const items = this.unordered ?? (super.end() as Value[]);
     const { independents } = this;
-    // They are no items when the declared size counts the references alone.
+    // The referenced values are not items if the declared size counts only the references.
     if (
       !independents ||
       !this.hasReferences ||
@@ -155,8 +155,7 @@ class EncodedArrayFrame extends ListFrame {
   /** An item that names no type has its element's, as in `<enc:int>`, else the array's. */
   private withItemType(tag: Tag): Tag {
     if (attributeOf(tag, XSI_TYPE.local, XSI_TYPE.namespace) !== undefined) return tag;
-    const own = tag.prefix ? `${tag.prefix}:${tag.local}` : tag.local;
-    const value = tag.namespace === SOAP_ENC ? own : this.itemTypeName;
+    const value = tag.namespace === SOAP_ENC ? prefixedName(tag) : this.itemTypeName;
     return value ? { ...tag, attributes: [...tag.attributes, { ...XSI_TYPE, prefix: "", value }] } : tag;
   }
 

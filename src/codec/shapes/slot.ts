@@ -132,7 +132,7 @@ export class Slot {
     return lineageOf(actual).includes(declared) ? actual : undefined;
   }
 
-  /** The JSON for a content of this type in this slot: with `$type`, unless that goes without saying. */
+  /** Adds `$type` to the content, unless the slot already implies that type. */
   labelled(type: Type, content: Value, encoded: boolean): Value {
     if (type === this.type || content === null) return content;
     const isOpen = this.type.kind === "any" || this.type.kind === "missing";
@@ -224,6 +224,7 @@ export class Slot {
 
 const isBuiltIn = (type: Type): boolean => type.name?.namespace === XSD;
 
-function withLabel(label: string, shape: Shape, content: Value): Value {
+/** Adds `$type` to a value. A value that has no members goes into `value` beside it. */
+export function withLabel(label: Value | undefined, shape: Shape, content: Value): Value {
   return shape.hasMembers && isObject(content) ? { $type: label, ...content } : { $type: label, value: content };
 }

@@ -50,7 +50,7 @@ export class WrapperFrame extends ObjectFrame {
     return frame ?? super.unknown(tag);
   }
 
-  /** A reply to a call without a result has nothing to lose. */
+  /** An operation without a result loses nothing when all children are unknown. */
   protected override get needsKnownChild(): boolean {
     return this.places.leaves.length > 0;
   }
@@ -67,10 +67,10 @@ export class WrapperFrame extends ObjectFrame {
     this.leaveChild();
     if (this.hasRenamed && rpcParts > 1 && accessors !== rpcParts && parts.some(({ member }) => !this.hasCome(member)))
       reading.fail(
-        `is ambiguous: it has ${accessors} values for ${rpcParts} parts, and ${this.strangers()} names none`,
+        `is ambiguous: it has ${accessors} values for ${rpcParts} parts, and ${this.listUnknownNames()} names none`,
       );
     const only = places.leaves.length === 1 ? places.leaves[0]?.member : undefined;
-    // With no accessor to refer to it, it is the result itself.
+    // A multi-reference value that nothing refers to is the result itself.
     if (only && !only.repeated && accessors === 0 && independent !== undefined && own(object, only.key) === undefined) {
       put(object, only.key, reading.references.to(independent, only.slot));
       return object;

@@ -11,14 +11,14 @@ import type { Member } from "../shapes/layout.js";
 import { ObjectShape } from "../shapes/object.js";
 import type { Shapes } from "../shapes/compiler.js";
 import type { Shape } from "../shapes/shape.js";
-import type { Slot } from "../shapes/slot.js";
+import { type Slot, withLabel } from "../shapes/slot.js";
 import { KEPT_KEY, type Keys, type View, constantsOf, shownKeysOf, unwrappedKeyOf, viewsOf } from "./view.js";
 
 type Convert = (slot: Slot, value: Value, index: number) => Work<Value | undefined>;
 
 /** Turns values between the contract's own form, which XML is read into and written from, and that of the views. */
 export class Conversion {
-  /** Of a slot of the contract's own form. */
+  /** Whether any view applies within this slot, which is in the contract's form. */
   readonly touches = memoized((slot: Slot): boolean =>
     possibleShapesUnder(slot).some((shape) => shape.type.kind === "any" || this.viewsOf(shape).length > 0),
   );
@@ -42,14 +42,14 @@ export class Conversion {
     if (key !== undefined) {
       const inner = own(object, key);
       if (isMessage) return inner === undefined ? {} : { [key]: inner };
-      return shape.type === slot.type ? inner : labelled(object.$type, inner ?? null, this.viewed.of(shape.type));
+      return shape.type === slot.type ? inner : withLabel(object.$type, this.viewed.of(shape.type), inner ?? null);
     }
     if (keeps) this.keepUnwrapped(shape, content, object);
     for (const { moves } of views) {
       const taken = moves.map(({ from }) => take(object, from));
       for (const [index, { to }] of moves.entries()) place(object, to, taken[index]);
     }
-    // A nil object that the moves have left no members to.
+    // Drop a nil object whose members have all been moved out.
     for (const {
       from: [first = ""],
     } of views.flatMap(({ moves }) => moves))
@@ -106,7 +106,7 @@ export class Conversion {
     }.bind(this);
   }
 
-  /** The shape in the contract's form of a value in a view's. */
+  /** Finds the contract's shape for a value that is in the view's form. */
   private resolve(slot: Slot, value: Value): { shape: Shape; content: Value; label?: Value } {
     const isUnwrapped = (shape: Shape): boolean => unwrappedKeyOf(this.viewsOf(shape)) !== undefined;
     if (!isObject(value) || (isUnwrapped(slot.shape) && slot.subtypes().length === 0))
@@ -127,16 +127,12 @@ export class Conversion {
   }
 }
 
-/** With these keys first, after `$type`. */
+/** Reorders an object: `$type` comes first, then these keys, then the rest. */
 function inOrder(object: ValueObject, keys: Keys): ValueObject {
   if (keys.length === 0) return object;
   const ordered: ValueObject = {};
   for (const key of ["$type", ...keys]) if (own(object, key) !== undefined) put(ordered, key, own(object, key));
   return { ...ordered, ...object };
-}
-
-function labelled($type: Value | undefined, content: Value, shape: Shape): Value {
-  return shape.hasMembers && isObject(content) ? { $type, ...content } : { $type, value: content };
 }
 
 /** A copy of an object, with the values that `convert` gives for its members. */

@@ -1,3 +1,4 @@
+import { looseName } from "../../codec/naming.js";
 import { type Rule, omits } from "../../codec/rules.js";
 import type { Shapes } from "../../codec/shapes/compiler.js";
 import type { Member } from "../../codec/shapes/layout.js";
@@ -5,11 +6,9 @@ import { ObjectShape } from "../../codec/shapes/object.js";
 import type { Type } from "../../contract/xsd/model.js";
 import type { RequestContext } from "../sources.js";
 
-const bare = (name: string): string => name.replace(/[^\p{L}\p{N}]/gu, "").toLowerCase();
-
 /**
- * Tells the names that some rule may omit from a reply, however they are spelt. XML that the contract does not
- * declare has no types to go by, so there such a name is hidden wherever it stands.
+ * Returns a test for the names that any rule may omit from a reply. Undeclared XML has no types, so such a name is
+ * hidden wherever it appears there.
  */
 export function hiddenNames(
   rules: ReadonlyMap<Type, readonly Rule<RequestContext>[]>,
@@ -20,8 +19,8 @@ export function hiddenNames(
       own.some((rule) => omits(rule, origin, "response")),
     ),
   );
-  const names = new Set(omitted.flatMap(namesOf).map(bare));
-  return names.size > 0 ? (local) => names.has(bare(local)) : undefined;
+  const names = new Set(omitted.flatMap(namesOf).map(looseName));
+  return names.size > 0 ? (local) => names.has(looseName(local)) : undefined;
 }
 
 function namesOf({ role, slot }: Member): string[] {

@@ -32,7 +32,7 @@ export class RuleReader {
   async read({ type, setting }: Addressed): Promise<void> {
     for (const stage of STAGES) {
       for (const rule of setting.get(stage)?.items() ?? []) {
-        // The view has taken these.
+        // `readConstants` in views.ts handles these rules for an unwrapped type.
         if (setting.value.unwrap && (rule.value.set ?? rule.value.default)) continue;
         const action = await this.action(rule, stage, type);
         const when = readWhen(rule.get("when"), this.shapes.object(type), this.valueRules, (...args) =>
@@ -58,7 +58,7 @@ export class RuleReader {
     if (stage === "onSerialized")
       return rule.get(kind)?.keyError("onSerialized cannot change the message, so it takes only run");
     if (!(this.shapes.of(type) instanceof ObjectShape))
-      return rule.get(kind)?.keyError("this type is no object in JSON, so it takes only run");
+      return rule.get(kind)?.keyError("this type is not an object in JSON, so it takes only run");
     if (kind === "default" || kind === "set") return { kind, values: this.values(rule.get(kind), type) };
     if (stage === "onDeserializing")
       return rule.get(kind)?.keyError("there is nothing to omit yet; move this rule to onDeserialized");
@@ -77,7 +77,7 @@ export class RuleReader {
   private value(setting: Setting<unknown>, field: Field, name: string): Supplier {
     const supplier = readSupplier(setting, field, this.valueRules, name);
     this.sources.push(...supplier.sources);
-    for (const source of supplier.sources) warnOfIdlePlaceholder(source, setting);
+    for (const source of supplier.sources) warnOfUnknownPlaceholder(source, setting);
     return supplier;
   }
 
@@ -97,7 +97,7 @@ export class RuleReader {
   }
 }
 
-function warnOfIdlePlaceholder({ kind, name }: Source, setting: Setting<unknown>): void {
+function warnOfUnknownPlaceholder({ kind, name }: Source, setting: Setting<unknown>): void {
   const keys = Object.keys((setting.file.data as WrittenMapping).routes ?? {});
   const placeholders = new Set(keys.flatMap((key) => key.match(/(?<=\{)[^{}]+(?=\})/g) ?? []));
   if (kind === "path" && !placeholders.has(name))

@@ -37,7 +37,7 @@ function readView({ type, setting }: Addressed, carried: Shapes, earlier: Readon
   if (shape instanceof ListShape && unwrap && !type.encodedArray)
     return void unwrap.warn("this type is a list already");
   if (!(shape instanceof ObjectShape))
-    return first.keyError("this type's JSON is no object, so it has no members to reshape");
+    return first.keyError("this type's JSON is not an object, so it has no members to reshape");
   if (!unwrap) return { moves: move?.entries().flatMap(readMove) ?? [], only: only?.value };
   (move ?? only)?.keyError("unwrap leaves this type no members of its own; put this on the member's type");
   const member = findMember(shape, unwrap.value, (message) => unwrap.error(message));
@@ -72,7 +72,7 @@ function readConstants(setting: Addressed["setting"], shape: ObjectShape, unwrap
   return constants;
 }
 
-/** A member that is moved out of a type leaves that type's rules, and must not so get past an `omit`. */
+/** Reports a `move` that would take a member out of reach of its own type's `omit`. */
 export function checkMovedOmissions(
   addressed: readonly Addressed[],
   { carried }: Shapes,
@@ -96,10 +96,10 @@ function readMove([path, target]: [string, Setting<string>]): Move[] {
     return [];
   }
   // Each derived type makes the same move again.
-  const told = new Set<string>();
+  const reported = new Set<string>();
   const refuse: Move["refuse"] = (message, side) => {
-    if (told.has(side)) return;
-    told.add(side);
+    if (reported.has(side)) return;
+    reported.add(side);
     if (side === "from") target.keyError(message);
     else target.error(message);
   };
