@@ -5,7 +5,7 @@ import type { WrittenRoute } from "./format.js";
 import { JOB_OPERATION_ID, operationIds } from "./routes/operation-ids.js";
 import type { LocatedRoute, ReadService } from "./service.js";
 
-const BUILT_IN_PATHS = /^\/(openapi\.json|docs(\/swagger-ui.*|\/start\.js)?|health(\/live|\/ready)?)$/;
+const BUILT_IN_PATHS = /^\/(openapi\.json|docs|health(\/live|\/ready)?)$/;
 
 /** Reports routes, SOAP paths and file names that collide with each other or with built-in paths. */
 export function checkCollisions(read: readonly ReadService[]): void {

@@ -150,7 +150,7 @@ function readConfig(options: Setting<GatewayOptions>): Config {
       requestCert: auth?.value.certificates !== undefined || tls.value.clientCa !== undefined,
       rejectUnauthorized: !auth?.value.certificates && tls.value.clientCa !== undefined,
     },
-    redis: redisContractUrlOf(options.get("redis")),
+    redis: redisUrlOf(options.get("redis")),
     secrets: secretsOf(options.file),
     admin: addressOf(options.get("admin")?.get("listen")),
     trustedProxies: readNetworks(options.get("trustedProxies")),
@@ -162,7 +162,7 @@ function readConfig(options: Setting<GatewayOptions>): Config {
 }
 
 /** ioredis throws at a stray %, and takes a database that is no number for database 0. */
-function redisContractUrlOf(setting: Setting<string> | undefined): string | undefined {
+function redisUrlOf(setting: Setting<string> | undefined): string | undefined {
   if (!setting) return undefined;
   const url = URL.parse(setting.value);
   if (!url) return setting.error("is not a valid URL; in a password, write / as %2F, ? as %3F and # as %23");

@@ -1,6 +1,8 @@
 import { STATUS_CODES } from "node:http";
 import type { ValueObject } from "../codec/json/value.js";
 import { isList } from "../codec/paths.js";
+import { memoized } from "../collections.js";
+import type { Port } from "../contract/model.js";
 import { rootNameOf } from "../formats/xml-writer.js";
 import { hasNoContent } from "../formats/statuses.js";
 import type { Config } from "../mapping/config.js";
@@ -67,11 +69,13 @@ export function responsesOf(route: Route, schemas: Schemas, config: Config, hasR
   return responses;
 }
 
+const declaredFaultsOf = memoized(
+  ({ operations }: Port) => new Set([...operations.values()].flatMap(({ faults }) => faults.map(({ name }) => name.local))),
+);
+
 /** A fault that the contract declares for other operations only does not come from this one. */
-function canApply({ detail }: FaultRule, { operation, service }: Route): boolean {
-  const declares = (faults: readonly { name: { local: string } }[]): boolean =>
-    faults.some(({ name }) => name.local === detail);
-  return declares(operation.faults) || ![...service.port.operations.values()].some(({ faults }) => declares(faults));
+function canApply({ detail = "" }: FaultRule, { operation, service }: Route): boolean {
+  return operation.faults.some(({ name }) => name.local === detail) || !declaredFaultsOf(service.port).has(detail);
 }
 
 function hides(earlier: FaultRule, later: FaultRule): boolean {

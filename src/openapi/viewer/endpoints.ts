@@ -1,43 +1,21 @@
-import { hash } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { once } from "../../collections.js";
 import type { Answer } from "../../formats/answer.js";
 import { type Endpoint, OPEN, builtIn } from "../../server/endpoint.js";
+import { OWN_SCRIPTS, pageMaker } from "../../server/page.js";
 
 const SCRIPTS = new URL("browser/", import.meta.url);
 
-/** The page shows a contract's text and holds credentials, so it may make no markup of a string and call nobody else. */
-const POLICY =
-  "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; " +
-  "script-src 'self'; connect-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'";
-
-const SHEETS = ["base", "page", "operation", "widths"];
-
-/** A browser makes line feeds of all line ends before it checks the style's hash. */
-const style = once(async () => {
-  const sheets = SHEETS.map((name) => readFile(new URL(`../../../assets/docs/${name}.css`, import.meta.url), "utf8"));
-  return (await Promise.all(sheets)).join("").replaceAll("\r\n", "\n");
-});
+const page = pageMaker("docs", ["base", "page", "operation", "widths"]);
 
 /** Links are relative, so that the page also works under a proxy's prefix. */
-async function page(path: string, scripts: readonly string[]): Promise<Answer> {
+function viewerPage(path: string, scripts: readonly string[]): Promise<Answer> {
   const folder = path.endsWith("/") ? "viewer" : "docs/viewer";
-  const css = await style();
-  const html = `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>API documentation</title>
-<link rel="icon" href="data:,">
-<style>${css}</style>
-${scripts.map((name) => `<link rel="modulepreload" href="${folder}/${name}">`).join("\n")}
+  const content = `${scripts.map((name) => `<link rel="modulepreload" href="${folder}/${name}">`).join("\n")}
 <script type="module" src="${folder}/start.js"></script>
-<body><p class="notice">Loading the API… <noscript>This page needs JavaScript.</noscript></p></body>
-</html>
-`;
-  const headers = { "Content-Security-Policy": `${POLICY}; style-src 'sha256-${hash("sha256", css, "base64")}'` };
-  return { status: 200, type: "text/html; charset=utf-8", bytes: Buffer.from(html), headers };
+<body><p class="notice">Loading the API… <noscript>This page needs JavaScript.</noscript></p></body>`;
+  return page({ title: "API documentation", content, policy: [OWN_SCRIPTS] });
 }
 
 async function script(name: string): Promise<Answer> {
@@ -48,7 +26,7 @@ async function script(name: string): Promise<Answer> {
 export function viewerEndpoints(): Endpoint[] {
   const scripts = readdirSync(SCRIPTS).filter((name) => name.endsWith(".js"));
   return [
-    builtIn("GET", "/docs", ({ path }) => page(path, scripts), OPEN),
+    builtIn("GET", "/docs", ({ path }) => viewerPage(path, scripts), OPEN),
     ...scripts.map((name) =>
       builtIn(
         "GET",
