@@ -23,8 +23,13 @@ export class Redaction {
   constructor(private readonly names: readonly string[]) {}
 
   hides(name: string): boolean {
+    return isCredentialName(name) || this.lists(name);
+  }
+
+  /** Whether the settings name this member. In a dotted path, any step counts. */
+  lists(name: string): boolean {
     const lower = name.toLowerCase();
-    return isCredentialName(name) || [lower, ...lower.split(".")].some((step) => this.names.includes(step));
+    return [lower, ...lower.split(".")].some((step) => this.names.includes(step));
   }
 
   /** Takes note of the secrets in a request's path, query and headers. */
@@ -97,6 +102,9 @@ export function* loggedBody(
   const room = { values: Math.max(length, MAX_LOGGED), characters: Infinity };
   return { excerpt: redaction.excerpt(body, name, room), secrets: redaction.found };
 }
+
+/** The secrets that can be searched for by value. A shorter one, such as 1 or "no", would match ordinary data. */
+export const searchable = (secrets: Iterable<string>): string[] => [...secrets].filter(({ length }) => length >= 4);
 
 /** Whether a `Redaction` found more secrets than it keeps. */
 export const areTooMany = (secrets: readonly string[]): boolean => secrets.includes(AND_MORE);

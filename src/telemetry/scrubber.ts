@@ -86,6 +86,13 @@ export class Scrubber {
     return wider;
   }
 
+  /** A scrubber for only the secrets that contain this text. */
+  containing(part: string): Scrubber {
+    const narrower = new Scrubber([], this.replacement);
+    for (const spelling of this.spellings) if (spelling.includes(part)) narrower.spellings.add(spelling);
+    return narrower;
+  }
+
   /** For a message: an error's text, a log field, a command's output. */
   text(text: string, shortest = 1): string {
     if (this.spellings.size === 0 || text.length < shortest) return text;

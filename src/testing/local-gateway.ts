@@ -3,8 +3,10 @@ import { parseJson } from "../codec/json/parse.js";
 import type { Value } from "../codec/json/value.js";
 import { DEFAULT_LIMITS } from "../codec/limits.js";
 import { type Gateway, type Substitutes, startGateway } from "../create-gateway.js";
+import { isJsonType } from "../formats/negotiation.js";
 import type { Config } from "../mapping/config.js";
 import type { Route } from "../mapping/plan.js";
+import { parseMediaType } from "../xml/media-type.js";
 
 const LOOPBACK = { host: "127.0.0.1", port: 0 };
 
@@ -32,7 +34,7 @@ export class LocalGateway {
 
   static async start(config: Config, substitutes: Substitutes): Promise<LocalGateway> {
     const hasInternalRoutes = substitutes.plan?.routes.some(({ access }) => access.internal);
-    // The deployed gateway's ports and names are not this one's.
+    // The ports, certificate and host names in the settings belong to the deployed gateway.
     const local = {
       ...config,
       admin: hasInternalRoutes ? LOOPBACK : undefined,
@@ -43,7 +45,7 @@ export class LocalGateway {
     return new LocalGateway(gateway, await gateway.listen(LOOPBACK));
   }
 
-  /** Answers one request, and lets its job end. Without Redis it takes no other replica's jobs, and has no cached reply. */
+  /** Answers one request and waits for its job. Redis is off, so that no real replica's jobs or cache are used. */
   static async once(config: Config, substitutes: Substitutes, route: Route, rest: RestRequest): Promise<RestAnswer> {
     const gateway = await LocalGateway.start({ ...config, redis: undefined }, substitutes);
     return gateway.send(route, rest).finally(() => gateway.close());
@@ -51,11 +53,13 @@ export class LocalGateway {
 
   async send({ access }: Route, { method, target, headers, body }: RestRequest): Promise<RestAnswer> {
     const url = (access.internal && this.urls.adminUrl) || this.urls.url;
-    // Every call has the mapping's own time-out.
-    const response = await request(url + target, { method, headers, body, reset: true, headersTimeout: 0 });
+    // The answer is read here, so it must not be compressed.
+    const plain = { ...headers, "accept-encoding": undefined };
+    // No time-out is needed here, because every call has the mapping's.
+    const response = await request(url + target, { method, headers: plain, body, reset: true, headersTimeout: 0 });
     const bytes = Buffer.from(await response.body.arrayBuffer());
     if (bytes.length === 0) return { status: response.statusCode };
-    const isJson = String(response.headers["content-type"]).includes("json");
+    const isJson = isJsonType(parseMediaType(response.headers["content-type"]?.toString()).type);
     return {
       status: response.statusCode,
       body: isJson ? parseJson(bytes.toString(), 5 * DEFAULT_LIMITS.depth) : bytes.toString("base64"),

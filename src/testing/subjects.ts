@@ -22,13 +22,13 @@ export interface Subject {
 
 /** By the option that chooses it, each with the title of its tests. */
 export const SUBJECTS = {
-  live: { title: "contracts", start: live },
-  mock: { title: "contracts, against a mock", start: mocked },
-  replay: { title: "contracts, against their recordings", start: replayed },
-  successor: { title: "contracts, against the successors", start: succeeded },
+  live: { title: "contracts", start: againstServices },
+  mock: { title: "contracts, against a mock", start: againstMocks },
+  replay: { title: "contracts, against their recordings", start: againstRecordings },
+  successor: { title: "contracts, against the successors", start: againstSuccessors },
 } satisfies Record<string, { title: string; start: (config: Config) => Promise<Subject> }>;
 
-async function live(config: Config): Promise<Subject> {
+async function againstServices(config: Config): Promise<Subject> {
   const plan = await openPlan(config);
   const gateway = await LocalGateway.start(config, { plan });
   const run: Subject["run"] = async (route, example) => {
@@ -38,7 +38,7 @@ async function live(config: Config): Promise<Subject> {
   return { plan, run, close: () => gateway.close() };
 }
 
-async function mocked(config: Config): Promise<Subject> {
+async function againstMocks(config: Config): Promise<Subject> {
   const mocks: Mock[] = [];
   let calls: Route[] = [];
   const standIn = async (contract: Contract): Promise<string> => {
@@ -68,7 +68,7 @@ async function mocked(config: Config): Promise<Subject> {
   }
 }
 
-/** The routes and the logins. A reply that says "sign in again" is one more failure for a mock to keep clear of. */
+/** The routes and the logins. A reply that says "sign in again" counts as a fault, which a mock must not give. */
 function callsOf({ routes, logins }: Plan): Route[] {
   const withExpiry = (route: Route): Route => {
     const expired = logins.get(route.service)?.expiredFor(route.operation) ?? [];
@@ -77,7 +77,7 @@ function callsOf({ routes, logins }: Plan): Route[] {
   return [...routes.map(withExpiry), ...[...logins.values()].map(({ route }) => route)];
 }
 
-async function replayed(config: Config): Promise<Subject> {
+async function againstRecordings(config: Config): Promise<Subject> {
   const plan = await openPlan(config, WITHOUT_SERVICES);
   const run: Subject["run"] = async (route, example) => {
     if (!example.recording) return false;
@@ -88,8 +88,8 @@ async function replayed(config: Config): Promise<Subject> {
   return { plan, run, close: async () => {} };
 }
 
-/** Through the gateway, as callers will once all of them have moved, but with no SOAP service to fall back on. */
-async function succeeded(config: Config): Promise<Subject> {
+/** Sends every request through the gateway to its route's successor. A fallback to SOAP fails the example. */
+async function againstSuccessors(config: Config): Promise<Subject> {
   const plan = await openPlan(config, { ...WITHOUT_SERVICES, successors: "all" });
   const traces = new TraceStore(1);
   let hasFallenBack = false;

@@ -62,6 +62,65 @@ describe("rinse call --save", () => {
     assert.match((await replay(project)).output, /- +<At>1970.*\n\s+\+ +<At>2/);
   });
 
+  it("sets aside a generated id that the service repeats in its answer", async () => {
+    const files = { "mappings/hooks.mjs": "export const stamp = (it) => Object.assign(it, { ref: crypto.randomUUID() });" };
+    const answer = ({ members }) => `<Pen><Name>${/<Ref>(.*)<\/Ref>/.exec(members)[1]}</Name></Pen>`;
+    const types = 'types: { Get: { onSerializing: [{ run: "./hooks.mjs#stamp" }] } }\n';
+    const project = await penProject(types + GET, { files, answer });
+    await project.call("GET /pens/1", "--save", "echoed");
+    assert.match(project.text(), /name: [\da-f-]{36}/);
+    assert.match((await replay(project)).output, /1 passing/);
+  });
+
+  it("compares an id that an earlier reply gave", async () => {
+    const [name, other] = ["1", "2"].map((digit) => `${digit.repeat(8)}-0000-4000-8000-000000000000`);
+    const embed = '    embed: { other: "GET /refs/{name}" }\n  GET /refs/{ref}: { operation: Get, input: { id: 2 } }\n';
+    const project = await penProject(GET + embed, { answer: () => `<Pen><Name>${name}</Name></Pen>` });
+    assert.equal((await project.call("GET /pens/1", "--save", "embedded")).stderr, "");
+    writeFileSync(join(project.cwd, "mappings/hooks.mjs"), `export const swap = (it) => Object.assign(it, it.ref && { ref: "${other}" });`);
+    project.edit("routes:", 'types: { Get: { onSerializing: [{ run: "./hooks.mjs#swap" }] } }\nroutes:');
+    assert.match((await replay(project)).output, /the SOAP request of Get differs/);
+  });
+
+  it("compares a member that only shares its name with one whose variable is not set", async () => {
+    const other = '  GET /x/{id}: { operation: Get, input: { ref: "${PEN_USER}" } }\n';
+    const project = await penProject(`${GET}    input: { ref: old }\n${other}`);
+    await project.call("GET /pens/1", "--save", "constant");
+    await project.call("GET /x/1", "--save", "variable");
+    project.edit("ref: old", "ref: new");
+    assert.match((await replay(project)).output, /1 passing.*\n\s+1 failing[^]*expected <Ref>old<\/Ref>, got <Ref>new/);
+  });
+
+  it("saves no secret that the request repeats under another name", async () => {
+    const project = await penProject("routes:\n  PUT /pens: Put\n");
+    const data = '{"pen":{"name":"mine-987654","password":"mine-987654"}}';
+    assert.equal((await project.call("PUT /pens", "--data", data, "--save", "twice")).stderr, "");
+    assert.doesNotMatch(project.everything(), /mine-987654/);
+    assert.match((await replay(project)).output, /1 passing/);
+  });
+
+  it("saves the answer of a request that accepts compression", async () => {
+    const name = "n".repeat(2000);
+    const project = await penProject(GET, { answer: () => `<Pen><Name>${name}</Name></Pen>` });
+    await project.call("GET /pens/1", "--header", "Accept-Encoding: gzip", "--save", "long");
+    assert.equal(parse(project.text()).routes["GET /pens/{id}"].examples[0].response.body.name, name);
+  });
+
+  it("keeps an edit that was made to the mapping during the call", async () => {
+    const answer = () => (project.edit("routes:", "# New.\nroutes:"), "<Pen/>");
+    const project = await penProject(GET, { answer });
+    assert.match((await project.call("GET /pens/1", "--save", "a")).stderr, /changed during the call/);
+    assert.equal(project.text(), `# New.\n${GET}`);
+  });
+
+  it("replaces an example that ends in a block scalar, and leaves the next alone", async () => {
+    const old = "      - recording: a.yaml\n        request: { path: { id: 2 } }\n        name: |-\n          a\n";
+    const next = "      - { name: b, request: { path: { id: 3 } } }\n";
+    const project = await penProject(`${GET}    examples:\n${old}${next}`);
+    assert.equal((await project.call("GET /pens/1", "--save", "a")).stderr, "");
+    assert.ok(project.text().endsWith(`recording: a.yaml\n${next}`));
+  });
+
   it("records an embed's calls, and notices one that is no longer made", async () => {
     const embed = '    embed: { other: "GET /makers/{maker}" }\n';
     const project = await penProject(`${GET}${embed}  GET /makers/{id}: Get\n`);

@@ -63,6 +63,22 @@ describe("traces", () => {
     assert.deepEqual(response.json, { id: 5, pin: "pin-secret", price: 7 });
   });
 
+  it("hide dates and booleans that log.redact names, also those that the answer leaves out", async () => {
+    const answer = () => "<Text>a</Text><Born>1980-02-03</Born><Ill>true</Ill><TokenEnd>2030-01-01</TokenEnd>";
+    const api = await shop({ answer, config: { ...TRACED, log: { level: "silent", redact: ["born", "ill"] } } });
+    const { exchanges } = await traceOf(api, await api("GET /echo"));
+    assert.match(exchanges[0].reply.body, /<Born>\[redacted date]<.*<Ill>\[redacted boolean]<.*>2030-01-01</);
+  });
+
+  it("hide a secret in a reply that is not XML, and one in a redirect's URL", async () => {
+    const headers = { "content-type": "text/plain", location: "/in?next=1&token=issued-42" };
+    const answer = (_, response) => void response.writeHead(500, headers).end("Wrong: left<right.");
+    const backend = { auth: { basic: { user: "u", password: "left<right" } } };
+    const api = await shop({ answer, mapping: { backend }, config: TRACED });
+    const [{ reply }] = (await traceOf(api, await api("GET /echo"))).exchanges;
+    assert.deepEqual([reply.body, reply.headers.location], ["Wrong: [redacted].", "/in?next=1&token=[redacted]"]);
+  });
+
   it("cut long bodies, and show no part of a secret on the edge", async () => {
     const secret = `k${"s3cr3t".repeat(50)}`;
     const answer = () => `<Text>${"é".repeat(10_000)}${secret.repeat(1000)}</Text>`;

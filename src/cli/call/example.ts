@@ -6,27 +6,28 @@ import { RinseError, isKind } from "../../errors.js";
 import { parseParameters } from "../../formats/parameters.js";
 import { bodyName } from "../../mapping/routes/body.js";
 import { type RouteMatch, placeholderValues } from "../../routes/request.js";
-import type { Redaction } from "../../telemetry/redaction.js";
+import { type Redaction, searchable } from "../../telemetry/redaction.js";
 import { HIDDEN, type Scrubber } from "../../telemetry/scrubber.js";
 import { UUID } from "../../telemetry/traces/mask.js";
 import type { RestRequest } from "../../testing/local-gateway.js";
 import { firstFree } from "../../text.js";
+import { atOnce } from "../../turns.js";
 
 /** A longer list would bury the mapping. An example's list matches the start of an answer's. */
 const MOST_ITEMS = 20;
 const NO_UUID = "00000000-0000-0000-0000-000000000000";
 
 /** A mapping would take `${` for a variable. */
-const literal = (text: string): string => text.replaceAll("${", "$$$${");
+export const literal = (text: string): string => text.replaceAll("${", "$$$${");
 
 /** Writes a real request and its answer as an example, with no secret in it. */
 export class ExampleWriter {
-  /** The variables that stand for the caller's secrets, with those. */
+  /** The caller's secrets, by the name of the variable that replaces each. */
   readonly variables = new Map<string, string>();
 
   constructor(
     private readonly redaction: Redaction,
-    private readonly scrubber: Scrubber,
+    private scrubber: Scrubber,
   ) {}
 
   request(match: RouteMatch, { target, headers, body }: RestRequest): ValueObject | undefined {
@@ -41,13 +42,18 @@ export class ExampleWriter {
     const isUsualType = type === (inputs.rawBody ?? "application/json");
     const parts = { path, query, headers: { ...headers, ...(isUsualType && { "content-type": undefined }) } };
     const given = Object.entries(parts).filter(([, part]) => Object.values(part).some((each) => each !== undefined));
-    const written = Object.fromEntries(given.map(([key, part]) => [key, this.sent(part, "")]));
-    if (body !== undefined)
-      written.body = this.sent(this.bodyOf(Buffer.from(body), type, inputs.rawBody), bodyName(inputs) ?? "");
+    const content = body === undefined ? undefined : this.bodyOf(Buffer.from(body), type, inputs.rawBody);
+    const name = bodyName(inputs) ?? "";
+    // A secret may be repeated under a harmless name, in the request or in its answer.
+    this.redaction.search({ path, query: Object.fromEntries(parameters), headers });
+    atOnce(this.redaction.note(content ?? null, name));
+    this.scrubber = this.scrubber.with(searchable(this.redaction.found));
+    const written = Object.fromEntries(given.map(([key, part]) => [key, this.withoutSecrets(part, "")]));
+    if (content !== undefined) written.body = this.withoutSecrets(content, name);
     return Object.keys(written).length > 0 ? written : undefined;
   }
 
-  /** What the real answer and its replay agree on. That leaves out secrets, and the ids and times of the moment. */
+  /** The values that the real answer and its replay agree on, which leaves out secrets and generated ids and times. */
   answer(real: Value | undefined, replayed: Value | undefined, name = ""): Value | undefined {
     if (real === undefined || name === "_links" || (name !== "" && this.redaction.hides(name))) return undefined;
     if (isObject(real))
@@ -68,7 +74,7 @@ export class ExampleWriter {
   private bodyOf(bytes: Buffer, type = "", rawType: string | undefined): Value {
     if (!type.includes("json")) {
       if (rawType) return bytes.toString("base64");
-      throw new RinseError("configuration", "--save takes a body as JSON, or as a content route's bytes");
+      throw new RinseError("configuration", "--save needs the body as JSON, unless the route takes raw bytes");
     }
     try {
       return parseJson(bytes.toString(), DEFAULT_LIMITS.depth);
@@ -78,17 +84,17 @@ export class ExampleWriter {
     }
   }
 
-  private sent(value: Value | undefined, name: string, isHidden = false): Value {
+  private withoutSecrets(value: Value | undefined, name: string, isHidden = false): Value {
     const hides = isHidden || (name !== "" && this.redaction.hides(name));
-    if (Array.isArray(value)) return value.map((item) => this.sent(item, name, hides));
+    if (Array.isArray(value)) return value.map((item) => this.withoutSecrets(item, name, hides));
     if (isObject(value))
-      return mapValues(value, (member, key) => (member === undefined ? member : this.sent(member, key, hides)));
+      return mapValues(value, (member, key) => (member === undefined ? member : this.withoutSecrets(member, key, hides)));
     if (value === undefined || value === null || typeof value === "boolean") return value ?? null;
     if (hides || this.scrubber.value(value) !== value) return this.variableFor(name, value);
     return typeof value === "string" ? literal(value) : value;
   }
 
-  /** It has a default, so that the mapping still loads where only the gateway runs. A number cannot be a variable. */
+  /** The variable has a default, so that the mapping loads in production too. A secret number becomes 1. */
   private variableFor(name: string, secret: Value): Value {
     if (isNumber(secret)) return 1;
     const stem = `EXAMPLE_${name.toUpperCase().replace(/\W/g, "_") || "BODY"}`;

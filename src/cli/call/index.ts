@@ -10,7 +10,7 @@ import { sampleReply } from "../../testing/mock.js";
 import { type TargetOptions, configFor } from "../target.js";
 import { answerSection, notesSection, replySection, requestSection } from "./print.js";
 import { type RequestOptions, requestFrom } from "./request.js";
-import { Saving } from "./save.js";
+import { ExampleSaver } from "./save.js";
 
 export interface CallOptions extends TargetOptions, RequestOptions {
   mappings?: string;
@@ -20,10 +20,10 @@ export interface CallOptions extends TargetOptions, RequestOptions {
 
 const print = (sections: readonly string[]): void => console.log(sections.filter(Boolean).join("\n"));
 
-/** A request's trace and its job's, both whole. */
+/** Has room for the untruncated traces of one request and its job. */
 const newTraces = (): TraceStore => new TraceStore(2, Infinity);
 
-/** The request's own first. It has the headers that were sent, and a job has none. */
+/** The request's trace, then its job's. Either may end first, but only the request has headers. */
 const tracesIn = (store: TraceStore): Trace[] =>
   store
     .latest()
@@ -36,7 +36,7 @@ export async function call(line: string, options: CallOptions): Promise<void> {
   const plan = await openPlan(config, { isDryRun: options.dryRun });
   const { request, ...match } = requestFrom(line, options, plan);
   if (options.dryRun) return dryRun(config, plan, match.route, request);
-  const saving = options.save === undefined ? undefined : new Saving(options.save, config, match, request);
+  const saver = options.save === undefined ? undefined : new ExampleSaver(options.save, config, match, request);
   const store = newTraces();
   const answer = await LocalGateway.once(config, { plan, traces: store }, match.route, request);
   const traces = tracesIn(store);
@@ -47,10 +47,10 @@ export async function call(line: string, options: CallOptions): Promise<void> {
     ...traces.map((trace, index) => answerSection(trace, index > 0 ? "The job's result" : undefined)),
   ]);
   if (traces.some(({ status }) => status >= 300) || answer.status >= 300) process.exitCode = 1;
-  if (saving) print(await saving.save(answer, exchanges));
+  if (saver) print(await saver.save(answer, exchanges));
 }
 
-/** A login gets a sample reply, so that the request that it is for can be written. The first other call is the last. */
+/** A login gets a sample reply, so that the next request can be written. The run stops at that request. */
 async function dryRun(config: Config, plan: Plan, route: Route, request: RestRequest): Promise<void> {
   const login = plan.logins.get(route.service)?.route;
   let hasSignedIn = false;
@@ -67,10 +67,10 @@ async function dryRun(config: Config, plan: Plan, route: Route, request: RestReq
   const traces = tracesIn(store);
   const exchanges = traces.flatMap((trace) => trace.exchanges);
   const isWritten = exchanges.some(({ request: sent, reply }) => sent && !reply);
-  const isLeft = isWritten && exchanges.at(-1)?.operation !== route.operation.operation.name;
+  const isOnlyRead = isWritten && exchanges.at(-1)?.operation !== route.operation.operation.name;
   const notes = [
     ...traces.flatMap((trace) => trace.notes),
-    ...(isLeft ? [`The request of ${route.operation.operation.name} depends on the reply to this read`] : []),
+    ...(isOnlyRead ? [`The request of ${route.operation.operation.name} depends on the reply to this read`] : []),
     "Nothing was sent",
   ];
   print([

@@ -66,7 +66,7 @@ export class MappingEdit {
     return (pair as Pair<Node, Node> | undefined) ?? this.refuse();
   }
 
-  /** `GET /pens: GetPens` has no room for more keys. */
+  /** Expands the short form `GET /pens: GetPens` to a map, so that it can take an example. */
   private spelledOut(key: Node, operation: Node, example: ValueObject): string {
     const [start, end] = rangeOf(operation);
     const name = this.text.slice(start, end);
@@ -99,7 +99,9 @@ export class MappingEdit {
   private replaced(list: YAMLSeq, old: Node, item: ValueObject): string {
     if (list.flow) return this.spliced(rangeOf(old)[0], endOf(old), stringifyJson(item));
     const column = this.columnOf(old);
-    return this.spliced(rangeOf(old)[0], endOf(old), this.lines(blockOf(item, column), " ".repeat(column)).trimStart());
+    // A block scalar's range includes its line end, which must stay.
+    const end = this.text.slice(0, endOf(old)).trimEnd().length;
+    return this.spliced(rangeOf(old)[0], end, this.lines(blockOf(item, column), " ".repeat(column)).trimStart());
   }
 
   private lines(lines: readonly string[], indent: string): string {
@@ -115,13 +117,13 @@ export class MappingEdit {
     return start - this.text.lastIndexOf("\n", start - 1) - 1;
   }
 
-  /** A block scalar ends after its line does. */
+  /** The end of the last line with text before `at`. A block scalar's range goes beyond that. */
   private endOfLine(at: number): number {
     const from = this.text.slice(0, at).trimEnd().length;
     return from + this.text.slice(from).search(/\r?\n|$/);
   }
 
-  /** An anchor can make one edit change other routes. */
+  /** Refuses an edit that changes more than the examples of this route, as one under a YAML anchor would. */
   private checked(edited: string): string {
     const rest = (document: Document): unknown => {
       const { routes, ...others } = document.toJS() as { routes: Record<string, unknown> };
@@ -134,7 +136,7 @@ export class MappingEdit {
   }
 
   private refuse(): never {
-    const why = "it shares its keys with another through an anchor; write them out";
+    const why = "it shares its keys with another route through an anchor; write them out in full";
     throw new RinseError("configuration", `an example cannot be added to ${this.routeKey}: ${why}`);
   }
 }
@@ -150,13 +152,13 @@ function endOf(node: Node): number {
 
 function flowOf(value: Value): string {
   const options = { collectionStyle: "flow", lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true } as const;
-  // Within a list, a text is quoted as it must be anywhere.
+  // Inside a flow list a string gets the strictest quoting, which is safe in any position.
   const text = new Document([value], { customTags: [EXACT_NUMBER], aliasDuplicateObjects: false }).toString(options);
   const inner = text.trim().slice(1, -1).trim();
   return inner.includes("\n") ? stringifyJson(value) : inner;
 }
 
-/** As a person would write it: what fits on one line stands on one. */
+/** Block-style YAML, with flow style for each value that fits on one line. */
 function blockOf(value: Value[] | ValueObject, column: number): string[] {
   const entries = Object.entries(value).filter((entry): entry is [string, Value] => entry[1] !== undefined);
   return entries.flatMap(([key, member]) => {

@@ -4,19 +4,19 @@ import { TOKENS, indented } from "../../telemetry/traces/indent.js";
 import type { ShownExchange, ShownMessage, Trace } from "../../telemetry/traces/trace.js";
 
 const COLOURS = { heading: 1, quiet: 2, bad: 31, good: 32, name: 36 };
-/** Of the gateway's own response, those that say nothing about this request. */
+/** Response headers that are not worth printing. */
 const USUAL_HEADERS = /^(x-request-id|x-content-type-options|vary|content-length)$/;
 
 const isColoured = (): boolean => process.stdout.isTTY && process.stdout.hasColors();
 
-/** Nobody's text can steer the terminal. */
-const harmless = (text: string): string =>
+/** Escapes control characters, so that a message cannot control the terminal. */
+const printable = (text: string): string =>
   text
     .replace(/\r\n/g, "\n")
     .replace(/[^\P{Cc}\n\t]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
 
 const paint = (colour: keyof typeof COLOURS, text: string): string =>
-  isColoured() ? `\x1b[${COLOURS[colour]}m${harmless(text)}\x1b[0m` : harmless(text);
+  isColoured() ? `\x1b[${COLOURS[colour]}m${printable(text)}\x1b[0m` : printable(text);
 
 const section = (title: string, ...lines: (string | undefined)[]): string =>
   `${[paint("heading", `--- ${title}`), ...lines].filter((line) => line !== undefined).join("\n")}\n`;
@@ -25,10 +25,10 @@ const statusLine = (status: number): string =>
   paint(status < 300 ? "good" : "bad", `HTTP ${status} ${STATUS_CODES[status] ?? ""}`.trim());
 
 const paintedXml = (xml: string): string =>
-  indented(xml).replace(TOKENS, (token) => (token.startsWith("<") ? paint("name", token) : harmless(token)));
+  indented(xml).replace(TOKENS, (token) => (token.startsWith("<") ? paint("name", token) : printable(token)));
 
 const paintedJson = (json: string): string =>
-  harmless(json).replace(
+  printable(json).replace(
     /^( *)("(?:[^"\\]|\\.)*")(?=:)/gm,
     (_, indent: string, key: string) => indent + paint("name", key),
   );
@@ -45,7 +45,7 @@ function linesOf({ headers, body, attachments = [] }: ShownMessage, painted: (bo
 
 export function requestSection({ operation, url, request }: ShownExchange): string {
   const head = isTcpUrl(url) ? `${url} (binary XML, shown as text)` : `${request?.body ? "POST " : ""}${url}`;
-  return section(`Request: ${operation}`, harmless(head), ...(request ? linesOf(request, paintedXml) : []));
+  return section(`Request: ${operation}`, printable(head), ...(request ? linesOf(request, paintedXml) : []));
 }
 
 export function replySection({ operation, url, ms, reply, error }: ShownExchange): string {
@@ -56,7 +56,7 @@ export function replySection({ operation, url, ms, reply, error }: ShownExchange
 }
 
 export function notesSection(notes: readonly string[]): string {
-  return notes.length > 0 ? section("Notes", ...notes.map((note) => harmless(`- ${note}`))) : "";
+  return notes.length > 0 ? section("Notes", ...notes.map((note) => printable(`- ${note}`))) : "";
 }
 
 export function answerSection({ status, response, error, cause }: Trace, title = "Answer"): string {
@@ -66,6 +66,6 @@ export function answerSection({ status, response, error, cause }: Trace, title =
     title,
     statusLine(status),
     ...linesOf({ ...response, headers }, paintedJson),
-    why && `\nCause: ${harmless(why)}`,
+    why && `\nCause: ${printable(why)}`,
   );
 }

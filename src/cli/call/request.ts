@@ -57,7 +57,7 @@ function headersFrom(lines: readonly string[]): Record<string, string> {
       validateHeaderName(name);
       validateHeaderValue(name, value);
     } catch {
-      // Its text may be a secret.
+      // The header is not quoted, because it may hold a secret.
       refuse(`--header number ${index + 1} is not written as "Name: value"`);
     }
     const earlier = headers.get(name.toLowerCase());
@@ -70,7 +70,7 @@ function bodyFrom(data: string, isJson: boolean): Buffer {
   if (!data.startsWith("@")) return Buffer.from(data);
   try {
     const bytes = readFileSync(data === "@-" ? 0 : data.slice(1));
-    // Windows tools save JSON with a mark, or in UTF-16.
+    // Windows tools save JSON with a byte order mark, or in UTF-16.
     return isJson ? Buffer.from(decodeFile(bytes)) : bytes;
   } catch (error) {
     return refuse(`--data ${data} cannot be read: ${whyUnreadable(error)}`);

@@ -16,19 +16,19 @@ import type { ShownExchange } from "../../telemetry/traces/trace.js";
 import type { RestAnswer, RestRequest } from "../../testing/local-gateway.js";
 import { recordingOf, recordingText } from "../../testing/recordings/file.js";
 import { WITHOUT_SERVICES, replay } from "../../testing/recordings/replay.js";
-import { requestOf } from "../../testing/run-example.js";
+import { checkValues, requestOf, scrubberFor } from "../../testing/run-example.js";
 import { projection } from "../../testing/subset.js";
 import { firstFree, quote } from "../../text.js";
 import { decodeFile } from "../../xml/charset.js";
-import { ExampleWriter } from "./example.js";
+import { ExampleWriter, literal } from "./example.js";
 import { MappingEdit } from "./mapping-edit.js";
 
 function refuse(message: string): never {
   throw new RinseError("configuration", message);
 }
 
-/** Makes an example of a call. All that can be refused beforehand is, so that no write is made in vain. */
-export class Saving {
+/** Makes an example of a call. The constructor checks all that it can, so that the service is not called in vain. */
+export class ExampleSaver {
   private readonly route: Route;
   private readonly writer: ExampleWriter;
   private readonly original: Buffer;
@@ -57,26 +57,29 @@ export class Saving {
     if (this.earlier && !this.earlier.recording && !this.isSameRequest(this.earlier))
       refuse(`${key} has an example ${quote(name)} with another request; choose another name`);
     this.path = this.earlier?.recording ?? this.freePath();
-    this.written = { name: name.replaceAll("${", "$$$${"), request: this.writer.request(match, request) };
+    this.written = { name: literal(name), request: this.writer.request(match, request) };
     this.edit.withExample(this.written, this.index);
   }
 
-  /** Gives what to tell the user. When the recording does not replay, the files are left as they were. */
+  /** Returns the lines to print. When the recording does not replay, the files are left as they were. */
   async save(answer: RestAnswer, exchanges: readonly ShownExchange[]): Promise<string[]> {
     const { service, key } = this.route;
     if (exchanges.length > 0 && !exchanges.at(-1)?.reply) refuse("nothing was saved: the service did not answer");
+    if (!readFileSync(service.file).equals(this.original))
+      refuse(`nothing was saved: ${shortPath(service.file)} changed during the call; run the command again`);
+    const isKept = this.keeps(answer);
     const oldRecording = existsSync(this.path) ? readFileSync(this.path) : undefined;
     const newFolder = mkdirSync(dirname(this.path), { recursive: true });
     try {
       writeFileSync(this.path, recordingText(recordingOf(exchanges)));
-      await this.writeExample(answer);
+      await this.writeExample(answer, isKept);
     } catch (error) {
       writeFileSync(service.file, this.original);
       if (oldRecording) writeFileSync(this.path, oldRecording);
       else rmSync(newFolder ?? this.path, { recursive: true, force: true });
       refuse(`nothing was saved, because the call does not replay: ${messageOf(error)}`);
     }
-    const variables = this.keeps(answer) ? [] : [...this.writer.variables.keys()];
+    const variables = isKept ? [] : [...this.writer.variables.keys()];
     return [
       `Saved ${quote(this.name)} under ${key} in ${shortPath(service.file)}, with its SOAP in ${shortPath(this.path)}.`,
       ...(variables.length > 0
@@ -85,40 +88,44 @@ export class Saving {
     ];
   }
 
-  private async writeExample(answer: RestAnswer): Promise<void> {
+  private async writeExample(answer: RestAnswer, isKept: boolean): Promise<void> {
     const { earlier, index = 0, route, edit } = this;
     const recording = relative(dirname(route.service.file), this.path).replaceAll("\\", "/");
     const withBody = (body?: RestAnswer["body"]): string =>
       edit.withExample({ ...this.written, response: { status: answer.status, body }, recording }, this.index);
-    if (!this.keeps(answer)) this.write(withBody());
+    if (!isKept) this.write(withBody());
     else if (!earlier?.recording) this.write(edit.withRecording(index, recording));
-    const replayed = await this.replayed();
-    if (replayed.status !== answer.status) refuse(`its status is then ${replayed.status}`);
+    const replayed = await this.checkedReplay();
+    if (isKept) return;
     const name = answer.status < 300 ? route.result?.keys.at(-1) : undefined;
     const isScalar = typeof answer.body !== "object";
-    if (!this.keeps(answer)) this.write(withBody(this.writer.answer(answer.body, replayed.body, isScalar ? name : "")));
+    this.write(withBody(this.writer.answer(answer.body, replayed.body, isScalar ? name : "")));
+    await this.checkedReplay();
   }
 
-  private async replayed(): Promise<RestAnswer> {
+  /** Replays the example as the files now have it, and throws unless it passes. */
+  private async checkedReplay(): Promise<RestAnswer> {
     const { config, route } = this;
     for (const [variable, secret] of this.writer.variables) process.env[variable] = secret;
     const plan = await openPlan(config, WITHOUT_SERVICES);
     const saved = plan.routes.find(({ key, service }) => key === route.key && service.file === route.service.file);
     const example = saved?.examples.find(({ name }) => name === this.name);
-    return saved && example
-      ? replay(config, plan, saved, example, this.path)
-      : refuse("the mapping has changed meanwhile");
+    if (!saved || !example) return refuse("the mapping has changed meanwhile");
+    const answer = await replay(config, plan, saved, example, this.path);
+    checkValues(answer, example, scrubberFor(config, saved, example));
+    return answer;
   }
 
-  /** An example that still holds stays as its author wrote it. */
+  /** Whether the earlier example still passes, and so stays as written. One without a recording is never replaced. */
   private keeps({ status, body }: RestAnswer): boolean {
     const { earlier } = this;
     if (!earlier || !this.isSameRequest(earlier)) return false;
     const { expected } = earlier;
     const holds =
       status === earlier.status && (expected === undefined || sameValue(projection(body, expected), expected));
-    return (
-      holds || (earlier.recording ? false : refuse(`the answer is not what the example ${quote(this.name)} expects`))
+    if (holds || earlier.recording) return holds;
+    return refuse(
+      `nothing was saved: the answer is not what the example ${quote(this.name)} expects; correct it, or choose another name`,
     );
   }
 

@@ -11,7 +11,8 @@ import type { ShownAttachment, ShownMessage } from "./trace.js";
 
 const MOST_ATTACHMENTS = 20;
 
-const headerNamed = (headers: Headers, name: string): string | undefined =>
+/** `name` is in lower case, and the headers may be in any. */
+export const headerNamed = (headers: Headers, name: string): string | undefined =>
   Object.entries(headers)
     .find(([each]) => each.toLowerCase() === name)?.[1]
     ?.toString();

@@ -5,7 +5,7 @@ import { callerSecretsOf, secretSourceNames } from "../../mapping/caller-login.j
 import type { Route } from "../../mapping/plan.js";
 import { bodyName } from "../../mapping/routes/body.js";
 import type { Work } from "../../turns.js";
-import { Redaction, areTooMany } from "../redaction.js";
+import { Redaction, areTooMany, searchable } from "../redaction.js";
 import type { RequestRecord } from "../request-record.js";
 import { HIDDEN, type Scrubber } from "../scrubber.js";
 import { Capture, type ExchangeCapture } from "./capture.js";
@@ -14,8 +14,6 @@ import { shownJson, shownXml } from "./messages.js";
 import type { TraceStore } from "./store.js";
 import type { ShownExchange, ShownMessage, Trace } from "./trace.js";
 
-/** A shorter value of a caller's is hidden where its name says so, and nowhere else: it may be any 1 or "no". */
-const SHORTEST_SOUGHT = 4;
 const LONGEST_TEXT = 2000;
 
 /** A request or a job that has ended. */
@@ -55,13 +53,13 @@ export class Tracer {
   *keep(ended: Ended): Work<void> {
     const { id, ms, method, template, route, caller, record, status } = ended;
     const { bodyLength } = this.store;
-    const { mask, isSure } = yield* this.maskFor(ended);
-    const text = (given: string): string => (isSure ? mask.scrubber.text(given).slice(0, LONGEST_TEXT) : HIDDEN);
+    const { mask, isComplete } = yield* this.maskFor(ended);
+    const text = (given: string): string => (isComplete ? mask.scrubber.text(given).slice(0, LONGEST_TEXT) : HIDDEN);
     const json = (value: Value | undefined, name?: string): Partial<ShownMessage> =>
-      value === undefined || !isSure ? {} : shownJson(value, name, mask, bodyLength);
+      value === undefined || !isComplete ? {} : shownJson(value, name, mask, bodyLength);
     const exchanges: ShownExchange[] = [];
     for (const exchange of record.capture?.exchanges ?? []) {
-      exchanges.push(this.shown(exchange, text, isSure ? mask : undefined));
+      exchanges.push(this.shown(exchange, text, isComplete ? mask : undefined));
       yield;
     }
     const { error, answer } = record;
@@ -77,7 +75,7 @@ export class Tracer {
       cause: cause && text(cause),
       request: {
         method,
-        target: text(targetOf(ended, mask.redaction)),
+        target: text(targetOf(ended, mask)),
         headers: mask.headers(ended.headers),
         ...json(record.logged?.excerpt, route && bodyName(route.inputs)),
       },
@@ -93,19 +91,19 @@ export class Tracer {
     } satisfies Trace);
   }
 
-  /** It is not sure when the caller sent more secrets than can be looked for. No text is shown then, as in the log. */
-  private *maskFor({ route, record, headers, hidden = [] }: Ended): Work<{ mask: Mask; isSure: boolean }> {
+  /** When the caller sent too many secrets to search for, `isComplete` is false and no text may be shown. */
+  private *maskFor({ route, record, headers, hidden = [] }: Ended): Work<{ mask: Mask; isComplete: boolean }> {
     const backend = route?.service.backend;
     const redaction = new Redaction([...this.redact, ...(backend ? secretSourceNames(backend) : [])]);
     const { context, logged, answer } = record;
     redaction.search(context ?? { path: {}, query: {}, headers });
-    const brought = [...redaction.found, ...(logged?.secrets ?? []), ...hidden];
+    const callerSecrets = [...redaction.found, ...(logged?.secrets ?? []), ...hidden];
     // A member that a mapping has renamed is known in the XML only by its value.
     const given = new Redaction(this.redact);
     if (answer?.value !== undefined) yield* given.note(answer.value, route?.result?.keys.at(-1));
-    const sought = [...brought, ...given.found].filter(({ length }) => length >= SHORTEST_SOUGHT);
+    const sought = searchable([...callerSecrets, ...given.found]);
     const login = backend && context ? callerSecretsOf(backend, context) : [];
-    return { mask: new Mask(redaction, this.scrubber.with([...sought, ...login])), isSure: !areTooMany(brought) };
+    return { mask: new Mask(redaction, this.scrubber.with([...sought, ...login])), isComplete: !areTooMany(callerSecrets) };
   }
 
   private shown(exchange: ExchangeCapture, text: (given: string) => string, mask?: Mask): ShownExchange {
@@ -122,10 +120,7 @@ export class Tracer {
   }
 }
 
-function targetOf({ path, query, template, route }: Ended, redaction: Redaction): string {
-  const shownPath = route?.pattern.placeholders.some((name) => redaction.hides(name)) ? template : path;
-  const shownQuery = query.replace(/([^&=]+)=[^&]*/g, (whole, name: string) =>
-    redaction.hides([...new URLSearchParams(name).keys()].join()) ? `${name}=${HIDDEN}` : whole,
-  );
-  return query ? `${shownPath}?${shownQuery}` : shownPath;
+function targetOf({ path, query, template, route }: Ended, mask: Mask): string {
+  const shownPath = route?.pattern.placeholders.some((name) => mask.redaction.hides(name)) ? template : path;
+  return query ? shownPath + mask.url(`?${query}`) : shownPath;
 }

@@ -1,7 +1,6 @@
 import { hash } from "node:crypto";
 import { DEFAULT_LIMITS } from "../../codec/limits.js";
-import { HIDDEN } from "../../telemetry/scrubber.js";
-import { HIDDEN_NUMBER, HIDDEN_UUID, TIME, UUID } from "../../telemetry/traces/mask.js";
+import { MARKERS, TIME, UUID } from "../../telemetry/traces/mask.js";
 import { escapeAttribute, escapeText } from "../../xml/escape.js";
 import { type Attribute, clark } from "../../xml/names.js";
 import { ADDRESSING, ADDRESSING_2004, SOAP11, SOAP12, WS_SECURITY } from "../../xml/namespaces.js";
@@ -9,22 +8,24 @@ import { type XmlElement, type XmlNode, elementsOf, parseFragment } from "../../
 import { type RecordedMessage, textIn } from "./file.js";
 
 const HOUR = 3_600_000;
-const MARKS = [HIDDEN, HIDDEN_NUMBER, HIDDEN_UUID];
+
+/** What an input holds when its variable is not set: the variable itself, or 0 in the input's type. */
+const UNSET_VALUE = /\$\{|^(0|false|)$/;
 
 /** What may differ between a request and its recording. */
 export interface Allowances {
   /** How long ago it was recorded, in milliseconds. */
   readonly age: number;
-  /** The mapping's text. An id or a time that stands in it is not made anew for each request. */
-  readonly written: string;
+  /** Whether an id or a time is the same in every run, as opposed to generated for each request. */
+  readonly isConstant: (value: string) => boolean;
   /** In lower case, the members whose variables are not set. */
   readonly unset: ReadonlySet<string>;
   readonly isOverTcp: boolean;
 }
 
 /**
- * Two requests as indented XML without prefixes, which is equal when they mean the same. Where the recording hides a
- * secret, or has an id or a time of its own moment, both have the recorded value.
+ * Renders two requests as indented XML without prefixes, so that equivalent requests give equal texts. Where the
+ * recording has a hidden secret, or a generated id or time, both texts get the recorded value.
  */
 export function comparable(
   actual: RecordedMessage,
@@ -33,7 +34,7 @@ export function comparable(
 ): [string, string] {
   const [ours, theirs] = [actual, recorded].map((each) => new Rendering(each, allowances).lines) as [Line[], Line[]];
   const text = (lines: Line[]): string => lines.map((line) => line.map(({ text: part }) => part).join("")).join("\n");
-  // By place and not by position, so that one added element does not make every later id differ.
+  // Values are paired by their path, so that one added element does not make every later id differ.
   const recordedAt = new Map(theirs.flat().map((part) => [part.place, part]));
   const aligned = ours.map((line) =>
     line.map((part) => {
@@ -53,14 +54,14 @@ interface Part {
 
 type Line = Part[];
 
-function isAllowed({ text, name = "" }: Part, { text: recorded }: Part, { age, written, unset }: Allowances): boolean {
-  if (MARKS.includes(recorded) || unset.has(name.toLowerCase())) return true;
-  if (MARKS.some((mark) => recorded.includes(mark))) return hasInOrder(text, recorded.split(/\[redacted[a-z ]*\]/));
-  if (written.includes(text) || written.includes(recorded)) return false;
+function isAllowed({ text, name = "" }: Part, { text: recorded }: Part, { age, isConstant, unset }: Allowances): boolean {
+  if (unset.has(name.toLowerCase()) && UNSET_VALUE.test(text)) return true;
+  if (MARKERS.some(({ marker }) => recorded.includes(marker))) return hasInOrder(text, recorded.split(/\[redacted[a-z ]*\]/));
+  if (isConstant(text) || isConstant(recorded)) return false;
   const isId = (value: string): boolean => UUID.test(value.replace(/^(urn:)?uuid:/, ""));
   if (isId(text) && isId(recorded)) return true;
   if (!TIME.test(text) || !TIME.test(recorded)) return false;
-  // It has moved with the clock. A time with no zone may be another machine's, and a date changes at midnight.
+  // The time must have advanced by the age of the recording. A date, or a time with no zone, may be a day off.
   const leeway = /T.*(Z|[+-]\d\d:\d\d)$/.test(text) ? HOUR / 6 : 26 * HOUR;
   return Math.abs(Date.parse(text) - Date.parse(recorded) - age) <= leeway;
 }
@@ -85,7 +86,7 @@ class Rendering {
 
   private add(nodes: readonly XmlNode[], place: string, outer: string, indent: string): void {
     const counts = new Map<string, number>();
-    for (const node of nodes.filter((each) => !this.isTheGateways(each))) {
+    for (const node of nodes.filter((each) => !this.isIgnoredHeader(each))) {
       const name = typeof node === "string" ? "#text" : node.local;
       counts.set(name, (counts.get(name) ?? 0) + 1);
       const own = `${place}/${name}[${counts.get(name)}]`;
@@ -127,17 +128,17 @@ class Rendering {
       ]);
   }
 
-  /** An attachment's id is new each time, so it goes by its content. */
+  /** An attachment's id is new each time, so it is compared by its content. */
   private contentOf(text: string): string {
     const found = this.message.attachments?.find(({ id }) => [id, id.replaceAll("%", "%25")].includes(text.slice(4)));
     return found ? `an attachment with the SHA-256 ${hash("sha256", Buffer.from(found.base64, "base64"))}` : text;
   }
 
   /** The headers for addressing and security depend on where the service is and who calls it, which a replay does not know. */
-  private isTheGateways(node: XmlNode): boolean {
+  private isIgnoredHeader(node: XmlNode): boolean {
     if (typeof node === "string") return false;
     if (node.local === "Header" && [SOAP11, SOAP12].includes(node.namespace))
-      return elementsOf(node).every((child) => this.isTheGateways(child));
+      return elementsOf(node).every((child) => this.isIgnoredHeader(child));
     if ([ADDRESSING, ADDRESSING_2004].includes(node.namespace))
       return /^(To|MessageID|ReplyTo)$/.test(node.local) || (node.local === "Action" && this.allowances.isOverTcp);
     return node.namespace === WS_SECURITY && node.local === "Security";

@@ -6,9 +6,9 @@ import { whyUnreadable } from "../../contract/fetch.js";
 import { RinseError, messageOf } from "../../errors.js";
 import { isTcpUrl } from "../../mapping/backend.js";
 import { shortPath } from "../../mapping/files/problems.js";
-import { HIDDEN } from "../../telemetry/scrubber.js";
 import { indented, unindented } from "../../telemetry/traces/indent.js";
-import { HIDDEN_NUMBER, HIDDEN_UUID } from "../../telemetry/traces/mask.js";
+import { MARKERS } from "../../telemetry/traces/mask.js";
+import { headerNamed } from "../../telemetry/traces/messages.js";
 import type { ShownExchange, ShownMessage } from "../../telemetry/traces/trace.js";
 import { decodeFile } from "../../xml/charset.js";
 
@@ -28,7 +28,7 @@ export interface RecordedExchange {
 }
 
 export interface RecordedMessage {
-  /** The line ends and indents between its elements are the file's own. */
+  /** Indented for reading. A replay removes the whitespace between its elements. */
   readonly xml?: string;
   /** In place of `xml` when the message had such whitespace itself, which may be part of a value. */
   readonly verbatim?: string;
@@ -37,28 +37,17 @@ export interface RecordedMessage {
 
 const HEADING = "# The SOAP exchanges of an example, written by rinse call --save. Secrets are left out.\n";
 /** These describe the bytes as they travelled, or change with each reply. */
-const PASSING_HEADERS = /^(content-(length|encoding)|transfer-encoding|connection|keep-alive|date|mime-version)$/;
-/** What a replay puts where a secret was. The text is also valid Base64. */
-const STAND_INS = [
-  [HIDDEN, "withheld"],
-  [HIDDEN_NUMBER, "1"],
-  [HIDDEN_UUID, "00000000-0000-4000-8000-000000000001"],
-] as const;
-
+const UNRECORDED_HEADERS = /^(content-(length|encoding)|transfer-encoding|connection|keep-alive|date|mime-version)$/;
 export function actionIn(headers: Readonly<Record<string, string>>): string {
-  const named = (name: string): string | undefined =>
-    Object.entries(headers).find(([each]) => each.toLowerCase() === name)?.[1];
-  return (named("soapaction") ?? /;\s*action=("[^"]*")/.exec(named("content-type") ?? "")?.[1] ?? "").replaceAll(
-    '"',
-    "",
-  );
+  const inContentType = /;\s*action=("[^"]*")/.exec(headerNamed(headers, "content-type") ?? "")?.[1];
+  return (headerNamed(headers, "soapaction") ?? inContentType ?? "").replaceAll('"', "");
 }
 
 /** An attempt that got no reply is left out: it was repeated, or there is nothing to record. */
 export function recordingOf(exchanges: readonly ShownExchange[]): Recording {
   const answered = exchanges.flatMap(({ operation, url, request, reply }): RecordedExchange[] => {
     if (!request || !reply) return [];
-    const headers = Object.entries(reply.headers).filter(([name]) => !PASSING_HEADERS.test(name));
+    const headers = Object.entries(reply.headers).filter(([name]) => !UNRECORDED_HEADERS.test(name));
     const head = { status: reply.status, headers: Object.fromEntries(headers) };
     const action = isTcpUrl(url) ? undefined : actionIn(request.headers);
     return [{ operation, action, request: recorded(request), reply: { ...head, ...recorded(reply) } }];
@@ -81,7 +70,7 @@ export function textIn({ xml = "", verbatim }: RecordedMessage): string {
 /** The reply as a service would send it, in UTF-8. */
 export function replyOf({ reply }: RecordedExchange): WholeReply {
   const usable = (text: string): string =>
-    STAND_INS.reduce((done, [mark, value]) => done.replaceAll(mark, value), text);
+    MARKERS.reduce((done, { marker, standIn }) => done.replaceAll(marker, standIn), text);
   const given = Object.entries(reply.headers ?? {}).map(([name, value]) => [name, usable(String(value)).split("\n")]);
   const type = /multipart/i.test(reply.headers?.["content-type"] ?? "") ? undefined : reply.headers?.["content-type"];
   const plainType = type?.split(";")[0] ?? "text/xml";

@@ -10,11 +10,11 @@ import type { PlanOptions } from "../../mapping/load.js";
 import type { Plan, Route } from "../../mapping/plan.js";
 import type { Example } from "../../mapping/routes/examples.js";
 import { Redaction } from "../../telemetry/redaction.js";
-import { Mask } from "../../telemetry/traces/mask.js";
+import { Mask, UUID } from "../../telemetry/traces/mask.js";
 import { LocalGateway, type RestAnswer } from "../local-gateway.js";
 import { requestOf, scrubberFor } from "../run-example.js";
 import { comparable } from "./comparison.js";
-import { type RecordedExchange, type Recording, actionIn, readRecording, replyOf } from "./file.js";
+import { type RecordedExchange, type RecordedMessage, type Recording, actionIn, readRecording, replyOf } from "./file.js";
 
 /** For a plan that calls no service. It then needs none of the services' addresses and credentials. */
 export const WITHOUT_SERVICES: Pick<PlanOptions, "standIn"> = { standIn: async () => "http://no-service.invalid/" };
@@ -27,7 +27,7 @@ export async function replay(
   example: Example,
   path: string,
 ): Promise<RestAnswer> {
-  const player = new Player(readRecording(path), route.service.source, unsetMembersIn(plan));
+  const player = new Player(readRecording(path), valuesIn(plan));
   const answer = await LocalGateway.once(config, { plan, responder: player.respond }, route, requestOf(route, example));
   const difference = player.difference();
   if (!difference) return answer;
@@ -45,10 +45,31 @@ function firstDifferenceOf(actual: string, expected: string): string {
   return actual && expected && at >= 0 ? `: expected ${shown(theirs[at])}, got ${shown(ours[at])}` : "";
 }
 
-function unsetMembersIn({ services }: Plan): Set<string> {
-  const origins = services.flatMap(({ file, source }) => [...new SourceFile(file, []).parse(source).origins]);
+/** What the mappings say about the values in requests. */
+interface MappingValues {
+  /** All their values, one on each line. Expected answers are left out, since they may repeat a generated id. */
+  readonly constants: string;
+  /** In lower case, the members whose variables are not set. */
+  readonly unset: ReadonlySet<string>;
+}
+
+function valuesIn({ services }: Plan): MappingValues {
+  const origins = services
+    .flatMap(({ file, source }) => [...new SourceFile(file, []).parse(source).origins])
+    .filter(([pointer]) => !/^\/routes\/[^/]+\/examples\/\d+\/response(\/|$)/.test(pointer));
   const unset = origins.filter(([, { isUnset }]) => isUnset).map(([pointer]) => fromPointer(pointer).at(-1) ?? "");
-  return new Set(unset.map((key) => key.slice(key.lastIndexOf(".") + 1).toLowerCase()));
+  return {
+    constants: origins.map(([, { written = "" }]) => written).join("\n"),
+    unset: new Set(unset.map((key) => key.slice(key.lastIndexOf(".") + 1).toLowerCase())),
+  };
+}
+
+/** Whether a UUID first appears in a reply. A later request that has it, such as an embed's, must repeat it exactly. */
+function isIssuedByService(value: string, { exchanges }: Recording): boolean {
+  if (!UUID.test(value)) return false;
+  const hasIt = (message: RecordedMessage): boolean => (message.verbatim ?? message.xml ?? "").includes(value);
+  const first = exchanges.find(({ request, reply }) => hasIt(request) || hasIt(reply));
+  return first !== undefined && !hasIt(first.request);
 }
 
 interface Difference {
@@ -64,8 +85,7 @@ class Player {
 
   constructor(
     private readonly recording: Recording,
-    private readonly written: string,
-    private readonly unset: ReadonlySet<string>,
+    private readonly values: MappingValues,
   ) {
     this.unused = [...recording.exchanges];
   }
@@ -88,11 +108,13 @@ class Player {
   }
 
   private compared(sent: Sent | undefined, exchange: RecordedExchange | undefined): [string, string] {
-    const { recording, written, unset } = this;
+    const { recording } = this;
+    const { constants, unset } = this.values;
+    const isConstant = (value: string): boolean => constants.includes(value) || isIssuedByService(value, recording);
     const { body, attachments, headers = {} } = sent ?? {};
     const verbatim = body && !Buffer.isBuffer(body) ? [...piecesOf(body)].join("").replace(/^<\?xml[^>]*>/, "") : "";
     const isOverTcp = exchange !== undefined && exchange.action === undefined;
-    const allowances = { age: Date.now() - Date.parse(recording.recordedAt), written, unset, isOverTcp };
+    const allowances = { age: Date.now() - Date.parse(recording.recordedAt), isConstant, unset, isOverTcp };
     const [actual, expected] = comparable(
       { verbatim: verbatim.trim(), attachments },
       exchange?.request ?? {},
