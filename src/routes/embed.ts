@@ -1,6 +1,7 @@
 import { unescape } from "node:querystring";
 import type { Guard } from "../auth/guard.js";
 import { patienceWithin } from "../backend/budget.js";
+import { afterWrite } from "../call/answer-builder.js";
 import { templateTexts } from "../call/result.js";
 import { repoint } from "../codec/json/cycles.js";
 import { copyOf, itemsOf } from "../codec/json/packed.js";
@@ -60,7 +61,8 @@ export class Embedder {
       await group.run(tasks, width, start + route.timeout - performance.now(), late);
       return whole;
     } catch (error) {
-      throw route.method === "GET" ? error : afterWrite(error);
+      if (route.method === "GET") throw error;
+      throw afterWrite(error instanceof RinseError ? error : new RinseError("internal", "An embed failed.", { cause: error }));
     }
   }
 
@@ -132,13 +134,6 @@ async function place(value: Value, { target, uses }: Read, { lease }: IncomingRe
     if (hasCycles) repoint(own, "#", `#${pointer}`);
     put(item, name, own);
   }
-}
-
-/** A caller who took this for a failed write would send it again. */
-function afterWrite(error: unknown): RinseError {
-  const { kind, message, details } =
-    error instanceof RinseError ? error : new RinseError("internal", "An embed failed.", { cause: error });
-  return new RinseError(kind, `${message.replace(/\.?$/, ".")} The service has carried out the request.`, details);
 }
 
 /** Callers may write back what they have read, so what a GET of the same path embeds is passed over, as `_links` is. */
