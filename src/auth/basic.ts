@@ -14,7 +14,7 @@ export function basic(accounts: NonNullable<AuthSettings["basic"]>): Scheme {
   // Credentials are remembered under a keyed hash, so a lookup's time and a heap dump tell nothing of them.
   const secret = randomBytes(32);
   const accepted = new Map<string, Identity>();
-  // Apart from the accepted ones, which guessing must not push out. A client with a stale password keeps trying.
+  // A client with a stale password keeps trying. Refusals have their own cache, so that guessing evicts no accepted login.
   const refused = new LRUCache<string, true>({ max: MAX_REMEMBERED });
   const checking = new Map<string, Promise<Identity | undefined>>();
   let queue: Promise<unknown> = Promise.resolve();

@@ -46,7 +46,7 @@ export class Guard {
     return {};
   }
 
-  /** Throws unless the requester may. Wrong credentials on a public endpoint count as none. */
+  /** Throws unless the requester has access. Wrong credentials on a public endpoint count as none. */
   check(requester: Requester, access: Access): void {
     this.checkNetwork(requester, access);
     if (this.allows(requester, access)) return;

@@ -10,7 +10,7 @@ export interface Identity extends Caller {
 export interface Scheme {
   /** For `WWW-Authenticate`. */
   readonly challenge: string;
-  /** In its place after this scheme has refused the credentials, if it has a way to say so. */
+  /** Replaces `challenge` after this scheme has refused the credentials. */
   readonly challengeOnRefusal?: string;
   /** Undefined when the request has no such credentials. Throws when it has wrong ones. */
   identify(request: IncomingMessage): Promise<Identity | undefined> | Identity | undefined;

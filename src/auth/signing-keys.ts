@@ -6,7 +6,7 @@ import { RinseError, codeOf, messageOf } from "../errors.js";
 /** The least time between two fetches, however many requests need one. */
 const COOLDOWN_MS = 1000;
 /** How long requests wait for a fetch, which may go on without them. */
-const PATIENCE_MS = 2000;
+const MAX_WAIT_MS = 2000;
 const MAX_AGE_MS = 10 * 60 * 1000;
 
 /** An identity provider's published keys. jose only fetches them: left to itself, it retries a failure for each token. */
@@ -16,7 +16,7 @@ export class SigningKeys {
   private refreshing?: Promise<void>;
   private failure?: RinseError;
   private nextFetch = 0;
-  /** How many times keys have come. */
+  /** Increases with each successful fetch. */
   version = 0;
 
   constructor(url: string) {
@@ -40,7 +40,7 @@ export class SigningKeys {
     this.refreshing ??= delay(wait)
       .then(() => this.fetch())
       .finally(() => (this.refreshing = undefined));
-    const isLate = await Promise.race([this.refreshing, delay(wait + PATIENCE_MS, true, { ref: false })]);
+    const isLate = await Promise.race([this.refreshing, delay(wait + MAX_WAIT_MS, true, { ref: false })]);
     if (isLate) this.failure = unavailable("no answer in time");
     if (this.failure) throw this.failure;
   }

@@ -7,7 +7,7 @@ const oneOf = (...names: string[]): RegExp => new RegExp(`^(${names.join("|")})$
 
 /** Claims that name a person, in the order in which they are taken for `$user.name`. */
 const NAMES = ["upn", "preferred_username", "unique_name", "nameid", "email", "winaccountname", "oid", "primarysid"];
-/** Those that no two people share, the most lasting first. */
+/** Claims that no two people share, the most stable first. */
 const UNIQUE = ["oid", "primarysid", "upn", "preferred_username"];
 
 /** ADFS writes a claim under its URI or under a short name, which mostly is the URI's last part. */

@@ -77,9 +77,9 @@ export class AnswerBuilder {
     const { attached } = resultOf(this.route, response);
     const place = this.route.key;
     if (attached > 0) this.parts.noteDeparture({ kind: "unreferenced-attachment", place, count: attached }, capture);
-    if (attached < count) this.parts.noteDeparture({ kind: "dropped-attachment", place, count: count - attached }, capture);
+    if (attached < count)
+      this.parts.noteDeparture({ kind: "dropped-attachment", place, count: count - attached }, capture);
   }
-
 }
 
 /** Adds to an error that the write itself succeeded. A caller who took it for a failed write would send it again. */

@@ -16,7 +16,7 @@ import { DAY, type Key, type Store } from "../state/store.js";
 import { type Response, resultIn } from "./result.js";
 
 /** A reply, and until when it may be used, in milliseconds since 1970. */
-interface Fresh {
+interface CachedReply {
   readonly reply: Reply<Received>;
   readonly until?: number;
 }
@@ -29,9 +29,9 @@ interface Requester {
 }
 
 interface Flight {
-  readonly fresh: Promise<Fresh>;
+  readonly fresh: Promise<CachedReply>;
   readonly cancellation: Cancellation;
-  /** Of the request that began it, and so the size of the reply. */
+  /** The memory lease of the request that began the call. It tells the size of the reply. */
   readonly lease: Lease;
   joined: number;
   waiting: number;
@@ -45,7 +45,7 @@ const generationKeysOf = memoized(({ name, base, backend }: Service) =>
   [digestOf(name, base), digestOf(backend.url)].map((digest): Key => `cache:generation:${digest}`),
 );
 
-/** Stored replies are JSON in one mapping's names, so an edit of the mapping or its contract leaves them behind. */
+/** Stored replies are JSON in one mapping's names, so an edit of the mapping or its contract must change their keys. */
 const versionOf = memoized(({ source, backend, contract, documentSchemas }: Service) =>
   digestOf(
     source,
@@ -56,7 +56,7 @@ const versionOf = memoized(({ source, backend, contract, documentSchemas }: Serv
 
 /**
  * Keeps services' replies under the SOAP request that got them. So whatever can change the request is in the key by
- * construction, and hooks, links and queries still run for each caller. A write ends a generation of keys.
+ * construction, and hooks, links and queries still run for each caller. A write invalidates all keys by changing their generation.
  */
 export class ReplyCache {
   private readonly flights = new Map<Key, Flight>();
@@ -68,7 +68,7 @@ export class ReplyCache {
     this.isInUse ||= routes.some(({ cache }) => cache);
   }
 
-  /** Also when no route here has a cache, since one on another replica or after a reload may. Then nobody waits for it. */
+  /** Clears even when no route here has a cache, since another replica's may. The request does not wait in that case. */
   async clearAfter(write: Outcome<unknown>, service: Service): Promise<void> {
     if (!mayHaveActed(write)) return;
     const cleared = Promise.all(generationKeysOf(service).map((key) => this.store.remove(key)));
@@ -81,7 +81,7 @@ export class ReplyCache {
     soap: SoapRequest,
     { id: caller, leaving, lease }: Requester,
     send: (cancellation: Cancellation) => Promise<Reply<Received>>,
-  ): Promise<Fresh> {
+  ): Promise<CachedReply> {
     const key = await this.keyFor(route, soap, caller).catch(() => undefined);
     if (!key) return { reply: await send(leaving) };
     const flight = cached(this.flights, key, () => {
@@ -91,22 +91,22 @@ export class ReplyCache {
     });
     const isFirst = flight.joined++ === 0;
     flight.waiting++;
-    const land = (): void => {
+    const removeFlight = (): void => {
       if (this.flights.get(key) === flight) this.flights.delete(key);
     };
     leaving.onCancel((reason) => {
       if (--flight.waiting > 0) return;
-      land();
+      removeFlight();
       flight.cancellation.cancel(reason);
     });
-    const { reply, until } = await flight.fresh.finally(land);
+    const { reply, until } = await flight.fresh.finally(removeFlight);
     if (flight.joined === 1) return { reply, until };
     if (!isFirst) await lease.grow(flight.lease.bytes, patienceWithin(route.timeout));
     // A session that this call opened belongs to one caller, however alike the others look.
     return { reply: { message: ownCopyOf(reply.message), headers: isFirst ? reply.headers : {} }, until };
   }
 
-  private async load(key: Key, route: Route, lease: Lease, send: () => Promise<Reply<Received>>): Promise<Fresh> {
+  private async load(key: Key, route: Route, lease: Lease, send: () => Promise<Reply<Received>>): Promise<CachedReply> {
     const text = await this.store.get(key).catch(() => undefined);
     if (text !== undefined) {
       await lease.grow(COST.stored * text.length, patienceWithin(route.timeout));

@@ -8,7 +8,7 @@ import { type Lookup, anyPasses, sameAsText, sameIn, textIn, valuesAt } from "..
 import type { Clause, Condition } from "../mapping/faults/conditions.js";
 import type { FaultRule } from "../mapping/faults/rules.js";
 
-/** What a normal reply has for a fault once a rule has matched it. */
+/** The fault that is given to a normal reply when a rule matches it. */
 export interface ReplyFault extends Fault {
   readonly rule: FaultRule;
 }
@@ -70,7 +70,7 @@ function holds(clause: Clause, subject: Subject): boolean {
   return anyPasses(found(subject, clause), test, (actual, wanted) => sameIn(slot, actual, wanted));
 }
 
-/** A reply may list a million errors, and a problem is for people. */
+/** A reply may list far more errors than a person could read. */
 const MOST_TEXTS = 100;
 
 /** The values that a rule's `text` names in the message. */

@@ -83,7 +83,7 @@ function addressesOf({ url, to }: BackendSettings): string[] {
   return forms.filter((address) => /[.:]/.test(address));
 }
 
-/** What the gateway sends of its own beside its secrets. These may be ordinary words, so only faults are searched. */
+/** The user names and header values that the gateway sends. These may be ordinary words, so only faults are searched. */
 function privateValuesOf({ headers, auth = {} }: BackendSettings): string[] {
   const { basic, digest, ntlm, usernameToken, oauth2 } = auth;
   const names = [basic?.user, digest?.user, ntlm?.user, usernameToken?.user, oauth2?.clientId];
@@ -108,7 +108,7 @@ export function faultError(
   scrubber: Scrubber,
 ): RinseError {
   const sent = scrubber.with(privateValuesOf(backend));
-  // Before it is shortened, which could leave half a secret.
+  // The text is scrubbed before it is shortened, because shortening could leave half a secret.
   const text = sent.text(fault.text);
   const constant = typeof rule?.text === "string" ? sent.text(rule.text) : undefined;
   const worded =

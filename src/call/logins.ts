@@ -9,7 +9,7 @@ import { type Value, valueAt } from "../codec/json/value.js";
 import { isServiceUrl } from "../mapping/backend.js";
 import { loginContext, valuesOf } from "../mapping/login.js";
 import type { Login, Plan, Route, Service } from "../mapping/plan.js";
-import type { NotePassing, Scrubber } from "../telemetry/scrubber.js";
+import type { NoteSecret, Scrubber } from "../telemetry/scrubber.js";
 import type { Capture } from "../telemetry/traces/capture.js";
 import { textsIn } from "./conditions.js";
 import { matchFor } from "./faults.js";
@@ -18,7 +18,7 @@ import { Session } from "./session.js";
 import type { SignedIn } from "./signed-in.js";
 
 interface Entry {
-  /** As the latest plan has them. */
+  /** Each reload replaces `login` and `service`. */
   login: Login;
   service: Service;
   readonly signIn: SignIn<Session, Capture>;
@@ -72,7 +72,7 @@ export class Logins {
       const why = [message.fault.text, ...(rule ? textsIn(message, rule) : [])].filter(Boolean).join("; ");
       throw credentialsRefused(`the login ${context.operation} failed: ${why}; check backend.login`);
     }
-    const noteSecret: NotePassing = (secret, series) => scrubber.addPassing(secret, `${service.name} ${series}`);
+    const noteSecret: NoteSecret = (secret, series) => scrubber.addPassing(secret, `${service.name} ${series}`);
     const url =
       serviceUrl && checkedUrl(valueAt(message.body, serviceUrl), [route.service.backend.url, service.backend.url]);
     const session = new Session(message.body, reply.headers, noteSecret, url);

@@ -156,5 +156,4 @@ export class OperationCall {
       return { kind: "answered", error };
     }
   }
-
 }

@@ -1,5 +1,5 @@
 import type { Headers } from "../backend/transport.js";
-import type { NotePassing } from "../telemetry/scrubber.js";
+import type { NoteSecret } from "../telemetry/scrubber.js";
 
 /** A shorter value under another name is a setting such as `lang=en`, and would match ordinary words. */
 const SHORTEST_SECRET = 8;
@@ -22,7 +22,7 @@ export class SessionCookies {
 
   constructor(
     headers: Headers,
-    private readonly noteSecret: NotePassing,
+    private readonly noteSecret: NoteSecret,
   ) {
     for (const cookie of setIn(headers)) this.keep(cookie);
   }

@@ -3,7 +3,7 @@ import { type Value, type ValueObject, clone, isHolder, isObject, own, put, valu
 import { takesTexts, valueOfTexts } from "../codec/texts.js";
 import type { OutgoingHeaders } from "../mapping/outgoing-headers.js";
 import type { LoginUse } from "../mapping/values.js";
-import type { NotePassing } from "../telemetry/scrubber.js";
+import type { NoteSecret } from "../telemetry/scrubber.js";
 import { headerText } from "./result.js";
 import { SessionCookies } from "./session-cookies.js";
 
@@ -17,7 +17,7 @@ export class Session {
   constructor(
     private readonly reply: Value,
     headers: Headers,
-    private readonly noteSecret: NotePassing,
+    private readonly noteSecret: NoteSecret,
     /** When the login has named an address. */
     readonly url?: string,
   ) {
@@ -25,7 +25,7 @@ export class Session {
     if (url) noteSecret(url, "serviceUrl");
   }
 
-  /** Makes secrets of the parts of the reply that calls will carry. Gives the first part that the reply lacks. */
+  /** Registers the parts of the reply that calls will carry as secrets. Returns the first part that the reply lacks. */
   useFor(parts: readonly Keys[]): Keys | undefined {
     if (parts === this.servedParts) return undefined;
     for (const keys of parts) this.hide(valueAt(this.reply, keys), keys);

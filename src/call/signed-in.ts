@@ -62,7 +62,7 @@ async function withOneRepeat(
   return { kind: "refused", error };
 }
 
-/** The refusal of a caller's own login has a status. */
+/** Whether the service refused the gateway's login. The refusal of a caller's login carries a status, and this does not. */
 const isGatewayRefused = (error: unknown): boolean => error instanceof Refusal && error.details.status === undefined;
 
 /** A reload may have begun to use a part of the login's result that the kept session lacks. */

@@ -11,7 +11,7 @@ import type { BackendRow } from "./state.js";
 /** However many pages are open, a service is probed no more often than this. */
 const FRESH_MS = 15_000;
 /** A service that hangs must not hold up the page that says so. */
-const PATIENCE_MS = 500;
+const MAX_WAIT_MS = 500;
 
 export interface BackendParts {
   readonly backends: Backends;
@@ -34,7 +34,7 @@ export function backendReader(plan: Plan, { backends, logins, scrubber }: Backen
       probing.staleAt = performance.now() + FRESH_MS;
       probing.running = probe(service, backends).then((result) => void (probing.result = result));
     }
-    if (probing.running) await waitAtMost(PATIENCE_MS, probing.running);
+    if (probing.running) await waitAtMost(MAX_WAIT_MS, probing.running);
     return probing.result;
   };
   const reasonFor = (error: unknown): string | undefined => {
@@ -63,5 +63,5 @@ export function backendReader(plan: Plan, { backends, logins, scrubber }: Backen
   return () => Promise.all(plan.services.map(rowOf));
 }
 
-/** Keys travel in queries, too. */
+/** Also drops the query, which may hold an API key. */
 const withoutCredentials = (url: string): string => url.replace(/\/\/[^/]*@/, "//").replace(/[?#].*/s, "");

@@ -11,7 +11,7 @@ const WIDTH = TIMES + BUCKETS;
 
 const thisMinute = (): number => Math.floor(Date.now() / 60_000);
 
-/** As traces name a route. */
+/** A route's name, in the form that traces use. */
 export const routeName = ({ method, pattern }: Pick<Endpoint, "method" | "pattern">): string =>
   `${method} ${pattern.text}`;
 
@@ -84,7 +84,7 @@ export class RouteHistory {
     cached(this.routes, route, () => new Hour()).add(minute, ending);
   }
 
-  /** In minutes, and at least one, so that the first request makes no wild rate. */
+  /** In minutes, and at least one, so that the first request does not give a huge rate. */
   get span(): number {
     const since = Math.max(this.started, (thisMinute() - MINUTES + 1) * 60_000);
     return Math.max((Date.now() - since) / 60_000, 1);

@@ -34,7 +34,7 @@ export const scripts = once(async () => {
 /** Links are relative, so that the pages also work under a proxy's prefix. */
 const rootFrom = (path: string): string => (path.endsWith("/") ? "../" : "");
 
-/** It holds no data. Its script asks for that, or for credentials. */
+/** The page holds no data. Its script fetches the data, or asks for credentials. */
 export function consolePage(path: string, isSignedIn: boolean): Promise<Answer> {
   const body = [
     h("div", { id: "console", "data-signed-in": isSignedIn }),

@@ -86,10 +86,10 @@ function isPlainAscii(form: Buffer, start: number, end: number): boolean {
 
 const HEX_DIGITS = Array.from({ length: 256 }, (_, byte) => parseInt(String.fromCharCode(byte), 16));
 
-/** The escapes are bytes, and only all of them together are text. */
+/** Percent escapes are bytes, so all are decoded before the charset is applied. */
 function unescaped(piece: Buffer, charset: string): string {
   const bytes = Buffer.allocUnsafe(piece.length + 2);
-  // The leading characters keep a mark from being taken for a charset's.
+  // The leading characters keep the value's first bytes from being read as a byte order mark.
   let length = bytes.write("__");
   const digitAt = (at: number): number => HEX_DIGITS[piece[at] ?? 0] ?? NaN;
   for (let at = 0; at < piece.length; at++) {

@@ -105,7 +105,7 @@ function knows(field: Field, key: string): boolean {
   return key === "$type" || membersAt(field, true).some((member) => member.key === key);
 }
 
-/** Whether the patch has a say in this place. One that changes an object's type answers for what the new type lacks. */
+/** Whether the patch affects this path. A patch that changes an object's type also affects its missing members. */
 export function isTouched(
   [key, ...rest]: readonly string[],
   patch: Value | undefined,

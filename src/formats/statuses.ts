@@ -18,7 +18,7 @@ const STATUSES: Record<ErrorKind, number> = {
   "key-reused": 422,
   "rate-limited": 429,
   "headers-too-large": 431,
-  // Nobody is there to hear it. The log gets nginx's number for that.
+  // The caller has left, so only the log shows this status. The number is nginx's.
   cancelled: 499,
   contract: 500,
   configuration: 500,

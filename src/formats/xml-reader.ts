@@ -19,7 +19,7 @@ import { StreamParser } from "../xml/stream-parser.js";
 import { ElementTable, type PlainAttribute, type PlainElement } from "./element-table.js";
 import { type JsonType, type JsonTypeOf, type ListType, OPEN, jsonTypeFor } from "./json-types.js";
 
-/** A simple value has an element of its own, which in JSON is no level. */
+/** A simple value is a level of nesting in XML but not in JSON, so XML may be one level deeper. */
 const FREE_LEVELS = 1;
 
 /** Reads plain XML as the JSON that it stands for. What does not fit the contract is kept as it is, for the validator to name. */
@@ -35,7 +35,7 @@ interface Marks {
   readonly label?: string;
   readonly isNil: boolean;
   /** The JSON type, where the contract does not tell it. */
-  readonly said?: string;
+  readonly explicitType?: string;
   readonly data: readonly PlainAttribute[];
 }
 
@@ -63,7 +63,7 @@ function marksOf(element: PlainElement, typeOf: JsonTypeOf): Marks {
     expected: label === undefined ? declared : typeOf(label),
     label,
     isNil: /^(true|1)$/.test(attributeOf(element, "nil") ?? attributeOf(element, "nil", XSI) ?? ""),
-    said: attributeOf(element, "json"),
+    explicitType: attributeOf(element, "json"),
     data: element.attributes.filter((attribute) => !isMark(attribute)),
   };
 }
@@ -71,20 +71,20 @@ function marksOf(element: PlainElement, typeOf: JsonTypeOf): Marks {
 function* valueOf(table: ElementTable, element: PlainElement, typeOf: JsonTypeOf): Work<Value> {
   if (isDue()) yield;
   const marks = marksOf(element, typeOf);
-  const { label, isNil, said, data } = marks;
+  const { label, isNil, explicitType, data } = marks;
   if (isNil && data.length === 0) return null;
-  const expected = said ? OPEN : marks.expected;
+  const expected = explicitType ? OPEN : marks.expected;
   const { text } = element;
   const hasMarkedParts = data.length > 0 || label !== undefined;
-  if ((expected.kind === "list" || said === "array") && !hasMarkedParts) {
+  if ((expected.kind === "list" || explicitType === "array") && !hasMarkedParts) {
     if (isBlank(text)) return yield* itemsOf(table, element, expected.kind === "list" ? expected.item : () => OPEN);
     return hasChildren(element) ? text : yield* textBy(expected, text);
   }
-  if ("member" in expected || said === "object" || hasMarkedParts || hasChildren(element))
+  if ("member" in expected || explicitType === "object" || hasMarkedParts || hasChildren(element))
     return yield* objectOf(table, element, { ...marks, expected });
-  const number = said === "number" && toJsonNumber(text.trim());
+  const number = explicitType === "number" && toJsonNumber(text.trim());
   if (number) return numberFrom(number);
-  return said === "boolean" && /^(true|false)$/.test(text) ? text === "true" : yield* textBy(expected, text);
+  return explicitType === "boolean" && /^(true|false)$/.test(text) ? text === "true" : yield* textBy(expected, text);
 }
 
 function* itemsOf(table: ElementTable, list: PlainElement, typeOf: JsonTypeOf): Work<Value[]> {
@@ -169,9 +169,9 @@ function keyed(child: PlainElement, parent: JsonType): [key: string, child: Plai
 
 /** Whether an element is the list, and not its one item. */
 function* isWholeList(table: ElementTable, element: PlainElement, list: ListType, typeOf: JsonTypeOf): Work<boolean> {
-  const { expected, label, said, data } = marksOf(element, typeOf);
+  const { expected, label, explicitType, data } = marksOf(element, typeOf);
   if (label !== undefined) return "isLabelled" in expected;
-  if (said || list.read) return true;
+  if (explicitType || list.read) return true;
   if (data.length > 0 || !isBlank(element.text)) return false;
   const item = list.item();
   if (item.kind === "text") return true;

@@ -26,11 +26,11 @@ export async function toPlainXml(value: Value, field: Field | undefined): Promis
     typeOf: (label) => (field ? jsonTypeFor(field, label) : OPEN),
   });
   const content = isLargerThan(value) ? await bytesOf(pieces) : [...pieces].join("");
-  return writer.isSound ? content : undefined;
+  return writer.isWellFormed ? content : undefined;
 }
 
 /** The JSON type of a value that would be read back as another without it. */
-function typeToSay(value: Value, expected: JsonType): string | undefined {
+function explicitTypeOf(value: Value, expected: JsonType): string | undefined {
   if (Array.isArray(value)) return expected.kind === "list" ? undefined : "array";
   if (isObject(value)) {
     const isEvident = "member" in expected || (expected.kind === "open" && hasMembers(value));
@@ -50,7 +50,7 @@ interface Element {
 }
 
 class PlainWriter {
-  isSound = true;
+  isWellFormed = true;
 
   *document(root: Element): Iterable<string> {
     yield '<?xml version="1.0" encoding="utf-8"?>\n';
@@ -62,13 +62,14 @@ class PlainWriter {
     const given = isObject(value) && typeOf().kind !== "dictionary" ? own(value, "$type") : undefined;
     const label = typeof given === "string" ? given : undefined;
     const declared = typeOf(label);
-    const said = typeToSay(value, declared);
+    const explicitType = explicitTypeOf(value, declared);
     const marks =
-      (label === undefined ? "" : ` type="${this.checked(label, escapeAttribute)}"`) + (said ? ` json="${said}"` : "");
+      (label === undefined ? "" : ` type="${this.checked(label, escapeAttribute)}"`) +
+      (explicitType ? ` json="${explicitType}"` : "");
     yield `<${name}${attributes}${marks}>`;
     if (!Array.isArray(value) && !isObject(value))
       for (const slice of slicesOf(String(value))) yield this.checked(slice, escapeText);
-    else for (const child of this.childrenOf(value, said ? OPEN : declared, label)) yield* this.element(child);
+    else for (const child of this.childrenOf(value, explicitType ? OPEN : declared, label)) yield* this.element(child);
     yield `</${name}>`;
   }
 
@@ -93,7 +94,7 @@ class PlainWriter {
   }
 
   private checked(text: string, escape: (text: string) => string): string {
-    if (forbiddenCharacter(text)) this.isSound = false;
+    if (forbiddenCharacter(text)) this.isWellFormed = false;
     return escape(text);
   }
 }

@@ -8,14 +8,14 @@ import type { Key, Store } from "../state/store.js";
 import { type Job, type JobRecord, claimJob, jobKey, readJob, routeIdOf } from "./job.js";
 import type { JobRunner } from "./runner.js";
 
-const PULSE_MS = 500;
-const PULSE_LIFETIME_MS = 3000;
-/** Enough for a worker that had only lost Redis to connect again and show a pulse, or its outcome. */
+const HEARTBEAT_MS = 500;
+const HEARTBEAT_LIFETIME_MS = 3000;
+/** Enough for a worker that had only lost Redis to connect again and write a heartbeat or its outcome. */
 const RECONNECT_MS = 2000;
 /** While replicas take new mappings one after another, another may have a route that this one lacks. */
 const ROLLOUT_MS = 30_000;
 
-const pulseKey = (id: string): Key => `${jobKey(id)}:pulse`;
+const heartbeatKey = (id: string): Key => `${jobKey(id)}:pulse`;
 const routeKey = (routeId: string, operation: string): Key => `job:route:${digestOf(routeId, operation)}`;
 
 const WORKER_DIED = new RinseError(
@@ -46,9 +46,12 @@ export class Delivery {
         return this.runner.giveUp(job, WORKER_DIED);
       }
     }
-    const pulse = setInterval(() => void store.set(pulseKey(job.id), "1", PULSE_LIFETIME_MS).catch(() => {}), PULSE_MS);
-    pulse.unref();
-    await this.runner.run(job, record, call).finally(() => clearInterval(pulse));
+    const heartbeat = setInterval(
+      () => void store.set(heartbeatKey(job.id), "1", HEARTBEAT_LIFETIME_MS).catch(() => {}),
+      HEARTBEAT_MS,
+    );
+    heartbeat.unref();
+    await this.runner.run(job, record, call).finally(() => clearInterval(heartbeat));
   }
 
   /** For a job that this replica cannot run. `since` is when it was accepted. Rejects while another replica may. */
@@ -63,7 +66,7 @@ export class Delivery {
   /** A lock also runs out while Redis is away, so a second delivery does not prove that the first worker is dead. */
   private async isAbandoned({ id }: Job): Promise<boolean> {
     await delay(RECONNECT_MS);
-    if (await this.store.get(pulseKey(id))) throw new RinseError("conflict", "The job is still running elsewhere.");
+    if (await this.store.get(heartbeatKey(id))) throw new RinseError("conflict", "The job is still running elsewhere.");
     return (await readJob(this.store, id))?.state === "running";
   }
 }

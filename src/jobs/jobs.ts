@@ -23,7 +23,7 @@ interface JobsParts {
   readonly delivery: Delivery;
   readonly callOf: (route: Route) => OperationCall;
   readonly log: Log;
-  /** With it, jobs run on whichever replica is free. Without it, at once in this process. */
+  /** With Redis, jobs run on whichever replica is free. Without it, they run at once in this process. */
   readonly redis?: string;
 }
 
@@ -32,7 +32,7 @@ type Track = (work: Promise<void>) => Promise<void>;
 
 const ANNOUNCE_MS = 5000;
 
-/** A caller's credentials are not stored with a job, but for a login that its call needs. */
+/** A caller's credentials are not stored with a job, except for a login that its call needs. */
 const NOT_KEPT = {
   authorization: undefined,
   "proxy-authorization": undefined,

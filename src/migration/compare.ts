@@ -21,7 +21,7 @@ const LOOKS_LIKE_DATA = /^\d|\d{3}|.@|^[\da-f-]{16,}$/i;
 
 /**
  * The pointers at which two answers differ by value. A list's indexes and a dictionary's keys are `*` in them, so that
- * like differences count as one and no data shows.
+ * similar differences count as one and no data is revealed.
  */
 export function differences(
   legacy: Value | undefined,

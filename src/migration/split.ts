@@ -32,7 +32,7 @@ interface SplitParts {
   readonly log: Log;
 }
 
-/** A caller's place, from 0 up to 100, is the same for every route and replica, so a higher percent only adds callers. */
+/** A caller's bucket, from 0 up to 100, is the same for every route and replica, so a higher percent only adds callers. */
 export function isMoved({ successor }: Route, request: IncomingRequest): boolean {
   if (!successor) return false;
   return (hash("sha256", callerKey(request), "buffer").readUInt32BE() / 2 ** 32) * 100 < successor.percent;

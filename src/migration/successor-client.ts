@@ -58,9 +58,11 @@ export class SuccessorClient {
     { incoming, context }: Pick<RouteRequest, "incoming" | "context">,
     { passed, method = route.method, body, limit = this.limits.responseBytes, cancellation, ...more }: Forwarding,
   ): Promise<Outcome<WholeReply>> {
-    // Another server would take such a step for "go up", to a path that no route has let in.
-    const climber = Object.keys(context.path).find((name) => /(^|[/\\])\.\.?([/\\;]|$)/.test(context.path[name] ?? ""));
-    if (climber) throw invalidInput([{ parameter: climber, detail: 'must not be "." or ".."' }]);
+    // The successor would resolve a dot segment, and reach a path that no route allows.
+    const traversing = Object.keys(context.path).find((name) =>
+      /(^|[/\\])\.\.?([/\\;]|$)/.test(context.path[name] ?? ""),
+    );
+    if (traversing) throw invalidInput([{ parameter: traversing, detail: 'must not be "." or ".."' }]);
     const { origin, path: base, headers: mapped } = route.successor as Successor;
     const { client, querystring } = incoming;
     const read = headerNamesIn(route.inputs).map((name) => name.toLowerCase());

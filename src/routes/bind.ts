@@ -42,7 +42,7 @@ export function* bind(
   // What a patch leaves out is not absent before it is merged.
   const isMerged = (keys: readonly string[]): boolean => route.merge !== undefined && isInBody(inputs, keys);
   for (const each of inputs.defaults)
-    noting(mistakes, () =>
+    collectMistakes(mistakes, () =>
       fillDefaults(
         root,
         defaultsFor(root, each, request).filter(({ keys }) => !isMerged(keys)),
@@ -111,10 +111,11 @@ function assign(
   request: RequestContext,
   mistakes: Mistake[],
 ): void {
-  for (const { place, supply } of assignments) noting(mistakes, () => setAt(root, place.keys, supply(request)));
+  for (const { place, supply } of assignments)
+    collectMistakes(mistakes, () => setAt(root, place.keys, supply(request)));
 }
 
-function noting(mistakes: Mistake[], fill: () => void): void {
+function collectMistakes(mistakes: Mistake[], fill: () => void): void {
   try {
     fill();
   } catch (error) {

@@ -62,7 +62,9 @@ export class Embedder {
       return whole;
     } catch (error) {
       if (route.method === "GET") throw error;
-      throw afterWrite(error instanceof RinseError ? error : new RinseError("internal", "An embed failed.", { cause: error }));
+      throw afterWrite(
+        error instanceof RinseError ? error : new RinseError("internal", "An embed failed.", { cause: error }),
+      );
     }
   }
 
@@ -82,7 +84,7 @@ export class Embedder {
     } catch (error) {
       if (error instanceof RinseError && statusOf(error) === 404) return null;
       if (!isKind(error, "invalid-input")) throw error;
-      // Its places are in a request that the caller never made.
+      // The invalid inputs belong to the embed's request, so the caller is not to blame.
       throw new RinseError("bad-reply", `${target.key} could not be embedded. ${error.message}.`);
     }
   }
@@ -114,7 +116,7 @@ function* readsFor(
   return { whole: isList ? items : result, reads: [...reads.values()] };
 }
 
-/** The values of the target's placeholders. One of them may take a step that the embed spells out. */
+/** The values of the target's placeholders. One of them may match a path segment that is a literal in the embed. */
 function placeholdersOf({ pattern }: Route, shape: string, texts: readonly string[]): string[] {
   const [steps, rest] = [pattern.shape.split("/"), [...texts]];
   return shape.split("/").flatMap((step, index) => {

@@ -94,7 +94,7 @@ export class RouteHandlers {
       const content = await inTurns(bind(route, context, body, limits.depth, meter));
       return valueOf(await this.servingOf(route)({ incoming, context, content, sent, meter }));
     } catch (error) {
-      // A public route can turn out to need a `$user`.
+      // A public route may read `$user`. Rejected credentials are then the real reason for the refusal.
       throw (isKind(error, "forbidden") && incoming.signInError) || error;
     }
   }
@@ -130,7 +130,7 @@ export class RouteHandlers {
     return route.cache ? cachedCall(callOf(route), cache, config.auth !== undefined) : call(callOf(route));
   }
 
-  /** A read that a write depends on goes past the cache. */
+  /** A read that a write depends on bypasses the cache. */
   private reading(route: ReadRoute): Handler {
     const { callOf, successors, guard } = this.parts;
     if (route.givesStoredValue) return storedValue(callOf(route));

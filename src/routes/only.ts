@@ -38,7 +38,7 @@ export function formScreen({ inputs: { only } }: Route, { keys: base }: Place): 
   };
 }
 
-/** Takes what callers may not set out of inputs that hold just the body, so that no later message tells of it. */
+/** Reports and removes the body's members that callers may not set, so that no later error reveals them. */
 export function refuseHidden({ inputs: { only, body }, merge }: Route, root: ValueObject): Mistake[] {
   const mistakes: Mistake[] = [];
   if (!only || !body) return mistakes;

@@ -52,7 +52,7 @@ export interface IncomingRequest extends Requester {
   untilCallerLeaves(): Cancellation;
 }
 
-/** Whose allowance and whose side of a split a request is: the caller's, else the client address's. */
+/** The key for rate limits and traffic splits: the caller's id, or else the client's address. */
 export function callerKey({ user, client }: Requester): string {
   return user?.id ?? `ip:${client.ip}`;
 }
@@ -74,7 +74,7 @@ export interface RouteRequest extends ReadOrigin {
   readonly content: Content;
   /** With an `Idempotency-Key`: the body as the caller sent it, in canonical JSON. */
   readonly sent?: string;
-  /** Holds the request to its limit while a patch is checked. */
+  /** Enforces the request's size limit while a patch is checked. */
   readonly meter?: Meter;
   /** For a merge: what the service holds for each object of the content. */
   readonly stored?: (object: ValueObject) => ValueObject | undefined;

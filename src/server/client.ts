@@ -10,7 +10,7 @@ const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?$/i;
 /** `[address]:port` and `address:port`, as Azure sends them. After IPv6, only five digits are surely a port. */
 const WITH_PORT = /^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$|^(.*):\d{5}$/;
 
-/** In one spelling, so that one client has one allowance. */
+/** Normalizes an address, so that one client has one rate limit. */
 function addressIn(written = ""): string {
   const text = written.trim();
   const address = isIP(text) ? text : text.replace(WITH_PORT, "$1$2$3");
@@ -28,7 +28,7 @@ export function clientOf(
   const isTrusted = (address?: string): boolean => trustedProxies?.(addressIn(address)) ?? false;
   const isProxied = isTrusted(socket.remoteAddress);
   const ip = addressIn(isProxied ? proxyAddr(request, isTrusted) : socket.remoteAddress);
-  // Each proxy appends, so only the entries from the right are a trusted one's word.
+  // Each proxy appends, so only the rightmost entries come from a trusted proxy.
   const forwarded = (name: string): string[] =>
     isProxied && headers[`x-forwarded-${name}`] ? String(headers[`x-forwarded-${name}`]).split(",") : [];
   const [forwardedHost, proto, path] = ["host", "proto", "prefix"].map((name) =>

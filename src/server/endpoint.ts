@@ -31,7 +31,7 @@ export interface Match {
 /** A request, with what only the server needs to know of it. */
 export interface HttpRequest extends IncomingRequest {
   readonly ctx: Koa.Context;
-  /** All that its listener has. */
+  /** All the endpoints of the listener that took the request. */
   readonly endpoints: readonly Endpoint[];
   /** What the path leads to, for each method that it has. */
   readonly matches: readonly Match[];

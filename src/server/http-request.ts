@@ -16,7 +16,7 @@ export interface ListenerSettings extends Pick<Config, "trustedProxies" | "publi
   readonly budget: Budget;
 }
 
-/** Below this, the system takes a whole answer at once. */
+/** A smaller answer fits in the socket's buffer, so a slow caller cannot stall it. */
 const MAY_STALL_BYTES = 16 * 1024;
 
 export class KoaRequest implements HttpRequest {

@@ -19,7 +19,7 @@ const LISTEN_ERRORS: Record<string, string> = {
 };
 
 const SERVER_OPTIONS = {
-  // Checked here, so that the answer is a problem.
+  // `refuseIfMalformed` checks this instead, and answers with problem details.
   requireHostHeader: false,
   headersTimeout: 10_000,
   requestTimeout: 300_000,
@@ -49,7 +49,7 @@ export class Listener {
   private readonly server: Server;
   /** Each connection, from before its TLS handshake. */
   private readonly sockets = new Set<Socket>();
-  /** Those that are not yet wholly with the kernel. */
+  /** The number of responses that are not yet fully written to their sockets. */
   private responses = 0;
   private onFlushed?: () => void;
   private starting?: Promise<string>;

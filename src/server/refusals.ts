@@ -21,7 +21,7 @@ const CLIENT_ERRORS: Record<string, RinseError> = {
   HPE_HEADER_OVERFLOW: new RinseError("headers-too-large", "The request's URL and headers are too large."),
 };
 
-/** Answers what never became a request. `latest` is the response to the connection's last one that did. */
+/** Answers bytes that could not be parsed as a request. `latest` is the connection's most recent response. */
 export function refuseConnection(error: Error, socket: Duplex, latest?: ServerResponse): void {
   const code = codeOf(error) ?? "";
   const reason = code.startsWith("HPE_") ? (CLIENT_ERRORS[code] ?? NOT_HTTP) : CLIENT_ERRORS[code];

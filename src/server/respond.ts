@@ -35,7 +35,7 @@ export async function respond(request: HttpRequest, answer: Answer): Promise<voi
   const encoding = isLarge ? encodingFor(ctx.req.headers) : undefined;
   const isTagged = body && status === 200 && !isVerbatim && request.match?.endpoint.method === "GET";
   const tag = isTagged ? entityTag(await stateTagOf(body.state), body.isXml && "xml", encoding) : undefined;
-  const isUnchanged = tag !== undefined && hasAlready(request, tag);
+  const isUnchanged = tag !== undefined && isNotModified(request, tag);
 
   if (!isVerbatim) response.set("Cache-Control", "no-cache");
   // The app that the gateway is mounted in may have its own reasons to vary.
@@ -89,8 +89,8 @@ async function representationOf(
   return { type: type ?? `${JSON_TYPE}; charset=utf-8`, content: json, state: json };
 }
 
-/** Judges a GET's conditions. */
-function hasAlready({ ctx }: HttpRequest, tag: string): boolean {
+/** Evaluates a GET's `If-None-Match`, and throws when its `If-Match` fails. */
+function isNotModified({ ctx }: HttpRequest, tag: string): boolean {
   const { "if-match": ifMatch, "if-none-match": ifNoneMatch } = ctx.req.headers;
   if (ifMatch && !namesState(ifMatch, tag.replace(/\..*"/, '"')))
     throw new RinseError("stale", "The resource has changed since that ETag.");

@@ -14,8 +14,8 @@ export class WebSockets {
   private isClosed = false;
 
   /**
-   * Takes the request's connection over. It has come the way of any request, through the same checks; listening for
-   * the server's `upgrade` event would go around them, and break requests that offer h2c.
+   * Takes the request's connection over. The request has passed the usual middleware; listening for
+   * the server's `upgrade` event would bypass that, and break requests that offer h2c.
    */
   async pushWhenReady(ctx: Koa.Context, poll: () => Promise<string | undefined>): Promise<void> {
     const { WebSocketServer } = await import("ws");

@@ -16,7 +16,7 @@ interface Entry {
 const sizeOf = ({ value }: Entry, key: string): number => OVERHEAD + key.length + value.length;
 
 /** Entries that must not be forgotten before their time, because that could repeat a write. When full, it takes no new ones. */
-class Ledger {
+class NonEvictingMap {
   private readonly entries = new Map<string, Entry>();
   private size = 0;
 
@@ -58,7 +58,7 @@ export class MemoryStore implements Store {
     maxSize: MAX_WINDOWS,
     sizeCalculation: () => 1,
   });
-  private readonly kinds = new Map<string, Ledger | LRUCache<string, Entry>>();
+  private readonly kinds = new Map<string, NonEvictingMap | LRUCache<string, Entry>>();
 
   private readonly counters = new Map<string, Map<string, number>>();
 
@@ -70,7 +70,7 @@ export class MemoryStore implements Store {
 
   async set(key: Key, value: string, lifetime: number): Promise<void> {
     // A text that was joined from slices of a message would keep all of that message alive, uncounted.
-    this.holderOf(key).set(key, { value: structuredClone(value), end: performance.now() + lifetime });
+    this.entriesFor(key).set(key, { value: structuredClone(value), end: performance.now() + lifetime });
   }
 
   async add(key: Key, value: string, lifetime: number): Promise<boolean> {
@@ -90,11 +90,11 @@ export class MemoryStore implements Store {
   }
 
   async release(key: Key, value: string): Promise<void> {
-    if (this.current(key) === value) this.holderOf(key).delete(key);
+    if (this.current(key) === value) this.entriesFor(key).delete(key);
   }
 
   async remove(key: Key): Promise<void> {
-    this.holderOf(key).delete(key);
+    this.entriesFor(key).delete(key);
   }
 
   async count(key: string, window: number): Promise<{ count: number; msLeft: number }> {
@@ -116,16 +116,16 @@ export class MemoryStore implements Store {
   async close(): Promise<void> {}
 
   private current(key: Key): string | undefined {
-    const entry = this.holderOf(key).get(key);
+    const entry = this.entriesFor(key).get(key);
     return entry && entry.end > performance.now() ? entry.value : undefined;
   }
 
-  private holderOf(key: Key): Ledger | LRUCache<string, Entry> {
+  private entriesFor(key: Key): NonEvictingMap | LRUCache<string, Entry> {
     const kind = key.slice(0, key.indexOf(":"));
     return cached(this.kinds, kind, () =>
       kind === "cache"
         ? new LRUCache<string, Entry>({ maxSize: this.room, sizeCalculation: sizeOf })
-        : new Ledger(this.room),
+        : new NonEvictingMap(this.room),
     );
   }
 }

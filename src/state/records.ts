@@ -28,7 +28,7 @@ export async function unpackInTurns<T extends object>(text: string): Promise<T> 
   return (await inTurns(parsingJson(text, MAX_DEPTH))) as T;
 }
 
-/** One short text for these parts. Keys are made of it, so that they hold nobody's values. */
+/** A hash of these parts. Keys are made from it, so that they reveal no caller's values. */
 export function digestOf(...parts: (string | undefined)[]): string {
   const hash = createHash("sha256");
   for (const part of parts) hash.update(`${part?.length}:`).update(part ?? "");

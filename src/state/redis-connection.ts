@@ -14,7 +14,7 @@ const REDIS_OPTIONS = {
 export function connect(url: string, options: RedisOptions): Redis {
   const redis = new Redis(url, { ...options, ...REDIS_OPTIONS, lazyConnect: true });
   const { host = "", db } = redis.options;
-  // Node names no host unless it is told to, and servers that share an address need the name.
+  // Node sends no SNI name unless it is told to, and servers that share an address need it.
   if (/^rediss:/i.test(url)) redis.options.tls = isIP(host) ? {} : { servername: host };
   // ioredis would go on in database 0 when the URL's is no number, and when SELECT fails.
   if (Number.isNaN(db)) redis.options.db = -1;

@@ -10,18 +10,18 @@ import type { Key, Store } from "./store.js";
 /** Its number is the version of the format of all that is stored. */
 export const KEY_PREFIX = "rinse:v1";
 
-const PATIENCE_MS = 1000;
+const TIMEOUT_MS = 1000;
 const RETRY_MS = 250;
-const MAX_UNSETTLED = 10_000;
+const MAX_DEFERRED = 10_000;
 
-/** A change that does no harm when it is made twice. */
+/** An idempotent change, which is safe to retry. */
 type Change = () => Promise<unknown>;
 
 /** State in Redis. While it is away, every command fails at once. `settle`, `release` and `remove` are kept for later. */
 export class RedisStore implements Store {
   private readonly redis: Redis;
   private readonly fallback = new MemoryStore();
-  private readonly unsettled = new Map<Key, Change>();
+  private readonly deferred = new Map<Key, Change>();
   private readonly timer = setInterval(() => void this.flush(), RETRY_MS).unref();
   private flushing?: Promise<void>;
   private wasUp?: boolean;
@@ -35,8 +35,8 @@ export class RedisStore implements Store {
     this.redis = connect(url, {
       ...failFast,
       keyPrefix: `${KEY_PREFIX}:`,
-      commandTimeout: PATIENCE_MS,
-      socketTimeout: PATIENCE_MS,
+      commandTimeout: TIMEOUT_MS,
+      socketTimeout: TIMEOUT_MS,
     });
     this.redis
       .on("ready", () => this.noteUp())
@@ -47,7 +47,7 @@ export class RedisStore implements Store {
   /** Waits a moment for Redis, and starts without it if need be. */
   static async open(url: string, log: Logger): Promise<RedisStore> {
     const store = new RedisStore(url, log);
-    await once(store.redis, "ready", { signal: AbortSignal.timeout(2 * PATIENCE_MS) }).catch(() => {});
+    await once(store.redis, "ready", { signal: AbortSignal.timeout(2 * TIMEOUT_MS) }).catch(() => {});
     return store;
   }
 
@@ -56,13 +56,13 @@ export class RedisStore implements Store {
   }
 
   async get(key: Key): Promise<string | undefined> {
-    await this.catchUp(key);
-    return (await reliably(this.redis.get(key))) ?? undefined;
+    await this.applyDeferred(key);
+    return (await orUnavailable(this.redis.get(key))) ?? undefined;
   }
 
   async set(key: Key, value: string, lifetime: number): Promise<void> {
-    await this.catchUp(key);
-    await reliably(
+    await this.applyDeferred(key);
+    await orUnavailable(
       key.startsWith("cache:")
         ? this.redis.eval(FIT_CACHE, 3, ...CACHE_INDEX, key, value, Math.ceil(lifetime))
         : this.write(key, value, lifetime),
@@ -70,33 +70,33 @@ export class RedisStore implements Store {
   }
 
   async add(key: Key, value: string, lifetime: number): Promise<boolean> {
-    await this.catchUp(key);
+    await this.applyDeferred(key);
     if (!this.isUp) throw unavailable("not connected");
     this.makeRoom();
     try {
       return (await this.redis.set(key, value, "PX", Math.ceil(lifetime), "NX")) === "OK";
     } catch (error) {
       // A Redis that was only frozen carries the command out when it wakes.
-      if (!this.unsettled.has(key)) this.keep(key, () => this.redis.eval(RELEASE, 1, key, value));
+      if (!this.deferred.has(key)) this.defer(key, () => this.redis.eval(RELEASE, 1, key, value));
       throw unavailable(error);
     }
   }
 
   async replace(key: Key, expected: string, value: string, lifetime: number): Promise<boolean> {
-    await this.catchUp(key);
-    return (await reliably(this.redis.eval(REPLACE, 1, key, value, Math.ceil(lifetime), expected))) === 1;
+    await this.applyDeferred(key);
+    return (await orUnavailable(this.redis.eval(REPLACE, 1, key, value, Math.ceil(lifetime), expected))) === 1;
   }
 
   settle(key: Key, value: string, lifetime: number): Promise<void> {
-    return this.insist(key, () => this.write(key, value, lifetime));
+    return this.applyOrDefer(key, () => this.write(key, value, lifetime));
   }
 
   release(key: Key, value: string): Promise<void> {
-    return this.insist(key, () => this.redis.eval(RELEASE, 1, key, value));
+    return this.applyOrDefer(key, () => this.redis.eval(RELEASE, 1, key, value));
   }
 
   remove(key: Key): Promise<void> {
-    return this.insist(key, () => this.redis.del(key));
+    return this.applyOrDefer(key, () => this.redis.del(key));
   }
 
   async count(key: `rate:${string}`, window: number): Promise<{ count: number; msLeft: number }> {
@@ -108,21 +108,21 @@ export class RedisStore implements Store {
   }
 
   async addCounts(key: string, amounts: ReadonlyMap<string, number>): Promise<void> {
-    await reliably(this.redis.eval(ADD_COUNTS, 1, key, ...[...amounts].flat()));
+    await orUnavailable(this.redis.eval(ADD_COUNTS, 1, key, ...[...amounts].flat()));
   }
 
   async counts(key: string): Promise<ReadonlyMap<string, number>> {
     return new Map(
-      Object.entries(await reliably(this.redis.hgetall(key))).map(([name, count]) => [name, Number(count)]),
+      Object.entries(await orUnavailable(this.redis.hgetall(key))).map(([name, count]) => [name, Number(count)]),
     );
   }
 
   async close(): Promise<void> {
     clearInterval(this.timer);
     await this.flush();
-    if (this.unsettled.size > 0)
-      this.log.error({ changes: this.unsettled.size }, "Some outcomes never reached Redis, and will count as unknown");
-    // Hanging up is no outage to report.
+    if (this.deferred.size > 0)
+      this.log.error({ changes: this.deferred.size }, "Some outcomes never reached Redis, and will count as unknown");
+    // Closing the connection must not be logged as an outage.
     this.wasUp = false;
     hangUp(this.redis);
   }
@@ -132,32 +132,32 @@ export class RedisStore implements Store {
     return this.redis.eval(WRITE, 1, key, value, Math.ceil(lifetime));
   }
 
-  /** The cache gives way as Redis fills. Commands run in order, so the next one need not wait for the reply. */
+  /** Evicts cached replies as Redis fills. Commands run in order, so the next one need not wait for the reply. */
   private makeRoom(): void {
     this.redis.eval(FIT_CACHE, 2, ...CACHE_INDEX).catch(() => {});
   }
 
-  private async insist(key: Key, change: Change): Promise<void> {
-    this.unsettled.delete(key);
-    await change().catch(() => this.keep(key, change));
+  private async applyOrDefer(key: Key, change: Change): Promise<void> {
+    this.deferred.delete(key);
+    await change().catch(() => this.defer(key, change));
   }
 
-  private keep(key: Key, change: Change): void {
+  private defer(key: Key, change: Change): void {
     // The cache has one such key for each mapping, and a backlog of outcomes must not keep it from being cleared.
-    if (this.unsettled.size < MAX_UNSETTLED || key.startsWith("cache:")) this.unsettled.set(key, change);
+    if (this.deferred.size < MAX_DEFERRED || key.startsWith("cache:")) this.deferred.set(key, change);
   }
 
   /** Makes the key's waiting change first, so that this replica never acts on what it knows to be out of date. */
-  private async catchUp(key: Key): Promise<void> {
-    const change = this.unsettled.get(key);
+  private async applyDeferred(key: Key): Promise<void> {
+    const change = this.deferred.get(key);
     if (!change) return;
-    await reliably(change());
-    if (this.unsettled.get(key) === change) this.unsettled.delete(key);
+    await orUnavailable(change());
+    if (this.deferred.get(key) === change) this.deferred.delete(key);
   }
 
   private async flush(): Promise<void> {
-    if (!this.isUp || this.unsettled.size === 0) return;
-    this.flushing ??= Promise.allSettled([...this.unsettled.keys()].map((key) => this.catchUp(key))).then(
+    if (!this.isUp || this.deferred.size === 0) return;
+    this.flushing ??= Promise.allSettled([...this.deferred.keys()].map((key) => this.applyDeferred(key))).then(
       () => (this.flushing = undefined),
     );
     await this.flushing;
@@ -182,6 +182,6 @@ export function unavailable(cause: unknown): RinseError {
   return new RinseError("unavailable", "The gateway's shared state cannot be reached.", details);
 }
 
-function reliably<T>(command: Promise<T>): Promise<T> {
+function orUnavailable<T>(command: Promise<T>): Promise<T> {
   return command.catch((error: unknown) => Promise.reject(unavailable(error)));
 }

@@ -19,9 +19,9 @@ export interface Store {
   replace(key: Key, expected: string, value: string, lifetime: number): Promise<boolean>;
   /** Sets the key. It never rejects: it keeps trying until the store is back. */
   settle(key: Key, value: string, lifetime: number): Promise<void>;
-  /** Frees the key if it still holds this value. It never rejects, as `settle`. */
+  /** Frees the key if it still holds this value. Like `settle`, it never rejects. */
   release(key: Key, value: string): Promise<void>;
-  /** Frees the key, even when the store is full. It never rejects, as `settle`. */
+  /** Frees the key, even when the store is full. Like `settle`, it never rejects. */
   remove(key: Key): Promise<void>;
   /** Counts one more in a window that starts with the key's first count. It never rejects. */
   count(key: `rate:${string}`, window: number): Promise<{ count: number; msLeft: number }>;

@@ -44,7 +44,7 @@ export function createLog(level: LogLevel, scrubber: Scrubber): Log {
 
 let stamp = { second: 0, text: "" };
 
-/** pino's own formats a whole date for each line, which is 2% of a small request. */
+/** pino's own timestamp formats a whole date for each line, which costs 2% of a small request. */
 function timestamp(): string {
   const now = Date.now();
   const second = Math.floor(now / 1000);
@@ -67,7 +67,7 @@ function scrubbed(line: string, scrubber: Scrubber): string {
   return `${JSON.stringify({ level, time, ...scrubber.value(fields) })}\n`;
 }
 
-/** Values stay JSON unless they are plain words, so nobody's text can steer the terminal. */
+/** Values stay JSON unless they are plain words, so that logged text cannot control the terminal. */
 function readable(line: string, coloured: boolean): string {
   const { time, level, msg, ...fields } = JSON.parse(line) as Record<string, unknown>;
   const paint = (colour: number, text: string): string => (coloured ? `\x1b[${colour}m${text}\x1b[0m` : text);

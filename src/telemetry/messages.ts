@@ -26,7 +26,7 @@ export function scrubProblem({ source, ...problem }: Problem, scrubber: Scrubber
   };
 }
 
-/** Stars keep the columns where they are. */
+/** Replaces each character of a secret with a star, so that column numbers stay right. */
 function masked(line: string, secrets: readonly string[]): string {
   return secrets
     .toSorted((a, b) => b.length - a.length)

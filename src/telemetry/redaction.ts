@@ -10,7 +10,7 @@ import { HIDDEN, type Scrubber } from "./scrubber.js";
 export const MAX_LOGGED = 10_000;
 /** Looking for more secrets than this in an error's text would hold other requests up. */
 const [MOST_SECRETS, MOST_CHARACTERS] = [1000, 256 * 1024];
-/** Stands among the secrets for those that were too many to keep. No secret is empty. */
+/** Added to the found secrets when there are too many to keep. No real secret is empty. */
 const AND_MORE = "";
 
 /** Finds a caller's own secrets by the names of their members, to keep them out of one request's log line. */
@@ -59,7 +59,7 @@ export class Redaction {
     this.found.add(this.found.size < MOST_SECRETS && this.characters <= MOST_CHARACTERS ? secret : AND_MORE);
   }
 
-  /** A copy without the secrets, which ends where the room does. By default that is beyond what the log shows. */
+  /** A copy without the secrets, truncated when `room` is used up. The default is more than the log shows. */
   excerpt(value: Value, name = "", room = { values: MAX_LOGGED, characters: Infinity }): Value {
     room.values--;
     if (name !== "" && this.hides(name)) return HIDDEN;

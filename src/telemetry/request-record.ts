@@ -6,19 +6,19 @@ import type { CallLabels, Metrics } from "./metrics.js";
 import type { LoggedBody } from "./redaction.js";
 import type { Capture } from "./traces/capture.js";
 
-/** What the log and a trace say of a request, gathered on its way. Nothing is decided by it. */
+/** Facts about a request that are collected for the log and its trace. They never affect the answer. */
 export interface RequestRecord {
   /** The successor failed, and the SOAP service was asked instead. */
   hasFallenBack?: boolean;
   backendMs?: number;
   error?: unknown;
-  /** For a request that is no route's. */
+  /** Set for a call through a SOAP path, which has no route. */
   operation?: string;
   context?: RequestContext;
   /** Binding and hooks change it, so with `log.bodies` there is also `logged`. */
   body?: Value;
   logged?: LoggedBody;
-  /** A problem too. */
+  /** The response, which may be an error. */
   answer?: { readonly value?: Value; readonly bytes?: Buffer; readonly type?: string };
   /** Set when the request is traced. */
   capture?: Capture;

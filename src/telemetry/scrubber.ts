@@ -10,7 +10,7 @@ export const HIDDEN = "[redacted]";
 const SHORTEST_INSIDE_WORD = 4;
 /** A shorter secret may be in ordinary data by chance, and data must not be changed. */
 const SHORTEST_IN_DATA = 8;
-const MOST_PASSING = 64;
+const MOST_ROTATING = 64;
 const SIZE_OF_A_STEP = 128 * 1024;
 
 /** A secret as services and parsers repeat it: as it is, and escaped for XML, a URL or a JSON string. */
@@ -22,15 +22,15 @@ function spellingsOf(secret: string): string[] {
 
 const isLetterAt = (text: string, at: number): boolean => /[\p{L}\p{N}]/u.test(text.charAt(at));
 
-export type NotePassing = (secret: string, series: string) => void;
+export type NoteSecret = (secret: string, series: string) => void;
 
 /** Takes secrets out of whatever leaves the gateway. It is the only code that does. */
 export class Scrubber {
   private readonly spellings = new Set<string>();
-  /** The passing secrets of each series, oldest first. */
-  private readonly passing = new Map<string, Set<string>>();
-  /** For a spelling that only passing secrets have, how many do. */
-  private readonly holders = new Map<string, number>();
+  /** The rotating secrets of each series, oldest first. */
+  private readonly rotating = new Map<string, Set<string>>();
+  /** For a spelling that only rotating secrets have, how many do. */
+  private readonly referenceCounts = new Map<string, number>();
 
   constructor(
     secrets: Iterable<string> = [],
@@ -44,7 +44,7 @@ export class Scrubber {
     for (const secret of secrets) {
       for (const spelling of secret.trim() ? spellingsOf(secret) : []) {
         this.spellings.add(spelling);
-        this.holders.delete(spelling);
+        this.referenceCounts.delete(spelling);
       }
     }
   }
@@ -55,25 +55,25 @@ export class Scrubber {
    */
   addPassing(secret: string, series = ""): void {
     if (!secret.trim()) return;
-    const latest = cached(this.passing, series, () => new Set<string>());
-    if (!latest.delete(secret)) this.hold(secret, 1);
+    const latest = cached(this.rotating, series, () => new Set<string>());
+    if (!latest.delete(secret)) this.countReferences(secret, 1);
     latest.add(secret);
     for (const oldest of latest) {
-      if (latest.size <= MOST_PASSING) break;
+      if (latest.size <= MOST_ROTATING) break;
       latest.delete(oldest);
-      this.hold(oldest, -1);
+      this.countReferences(oldest, -1);
     }
   }
 
-  private hold(secret: string, change: 1 | -1): void {
+  private countReferences(secret: string, change: 1 | -1): void {
     for (const spelling of new Set(spellingsOf(secret))) {
-      if (this.spellings.has(spelling) && !this.holders.has(spelling)) continue;
-      const count = (this.holders.get(spelling) ?? 0) + change;
+      if (this.spellings.has(spelling) && !this.referenceCounts.has(spelling)) continue;
+      const count = (this.referenceCounts.get(spelling) ?? 0) + change;
       if (count > 0) {
-        this.holders.set(spelling, count);
+        this.referenceCounts.set(spelling, count);
         this.spellings.add(spelling);
       } else {
-        this.holders.delete(spelling);
+        this.referenceCounts.delete(spelling);
         this.spellings.delete(spelling);
       }
     }

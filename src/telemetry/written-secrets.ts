@@ -21,7 +21,7 @@ function holdsSecret(key: string): boolean {
 
 interface WrittenValue {
   readonly value: string;
-  /** Of its key. */
+  /** The column where its key starts. */
   readonly column: number;
 }
 

@@ -69,7 +69,7 @@ function storedConfig(path: string): Config {
   }
 }
 
-/** Mocha wants its tests at once, and loading a plan takes a while. So the names come straight from the file. */
+/** Mocha needs its tests declared synchronously, so their names are read from the file and not from a plan. */
 function examplesIn(file: string): { file: string; key: string; index: number; name: string }[] {
   const { routes } = (new SourceFile(file, []).read().data ?? {}) as Partial<WrittenMapping>;
   return Object.entries(routes ?? {}).flatMap(([key, route]) => {

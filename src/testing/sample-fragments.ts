@@ -10,7 +10,7 @@ import { allows } from "../contract/xsd/model.js";
 import { atOnce } from "../turns.js";
 import { escapeAttribute } from "../xml/escape.js";
 
-/** Small, and with no wildcard of its own. */
+/** Whether an element holds only simple values, so that its sample is small and needs no wildcard. */
 function isPlain({ shape, isAbstract }: Slot): boolean {
   const holdsText = (slot: Slot): boolean => slot.shape instanceof ScalarShape;
   if (shape instanceof ObjectShape) return !isAbstract && shape.members.every(({ slot }) => holdsText(slot));

@@ -5,7 +5,7 @@ import type { Scalar } from "../codec/scalars/scalar.js";
 import type { SimpleType } from "../contract/xsd/model.js";
 import { isKind } from "../errors.js";
 
-/** Between them they fit every built-in type. */
+/** Every built-in type accepts at least one of these. */
 const USUAL = ["1", "-1", "0", "true", "a", "en", "c2FtcGxl", "CAFE", "2024-05", "--05-01", "--05", "---01", "2024"];
 const GUID = "0f1e2d3c-4b5a-4978-8695-a4b3c2d1e0f9";
 

@@ -2,7 +2,7 @@ import { sameValue } from "../codec/json/equal.js";
 import { type Value, isObject, mapValues, own } from "../codec/json/value.js";
 
 /**
- * The part of an answer that an example speaks of, so that the two are equal when the example holds and otherwise
+ * The part of an answer that an example mentions. The two are equal when the example passes and otherwise
  * differ only where it does not. An example's list items must come in their order, with any others between them;
  * an empty list means an empty list.
  */

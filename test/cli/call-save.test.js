@@ -63,7 +63,9 @@ describe("rinse call --save", () => {
   });
 
   it("sets aside a generated id that the service repeats in its answer", async () => {
-    const files = { "mappings/hooks.mjs": "export const stamp = (it) => Object.assign(it, { ref: crypto.randomUUID() });" };
+    const files = {
+      "mappings/hooks.mjs": "export const stamp = (it) => Object.assign(it, { ref: crypto.randomUUID() });",
+    };
     const answer = ({ members }) => `<Pen><Name>${/<Ref>(.*)<\/Ref>/.exec(members)[1]}</Name></Pen>`;
     const types = 'types: { Get: { onSerializing: [{ run: "./hooks.mjs#stamp" }] } }\n';
     const project = await penProject(types + GET, { files, answer });
@@ -77,13 +79,16 @@ describe("rinse call --save", () => {
     const embed = '    embed: { other: "GET /refs/{name}" }\n  GET /refs/{ref}: { operation: Get, input: { id: 2 } }\n';
     const project = await penProject(GET + embed, { answer: () => `<Pen><Name>${name}</Name></Pen>` });
     assert.equal((await project.call("GET /pens/1", "--save", "embedded")).stderr, "");
-    writeFileSync(join(project.cwd, "mappings/hooks.mjs"), `export const swap = (it) => Object.assign(it, it.ref && { ref: "${other}" });`);
+    writeFileSync(
+      join(project.cwd, "mappings/hooks.mjs"),
+      `export const swap = (it) => Object.assign(it, it.ref && { ref: "${other}" });`,
+    );
     project.edit("routes:", 'types: { Get: { onSerializing: [{ run: "./hooks.mjs#swap" }] } }\nroutes:');
     assert.match((await replay(project)).output, /the SOAP request of Get differs/);
   });
 
   it("compares a member that only shares its name with one whose variable is not set", async () => {
-    const other = '  GET /x/{id}: { operation: Get, input: { ref: "${PEN_USER}" } }\n';
+    const other = '  GET /x/{id}: { operation: Get, input: { ref: "by-${PEN_USER}" } }\n';
     const project = await penProject(`${GET}    input: { ref: old }\n${other}`);
     await project.call("GET /pens/1", "--save", "constant");
     await project.call("GET /x/1", "--save", "variable");

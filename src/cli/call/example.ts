@@ -20,6 +20,12 @@ const NO_UUID = "00000000-0000-0000-0000-000000000000";
 /** A mapping would take `${` for a variable. */
 export const literal = (text: string): string => text.replaceAll("${", "$$$${");
 
+/** A default of the secret's own form, which the contract is likely to accept. */
+function defaultFor(secret: string): string {
+  if (/^\d+$/.test(secret)) return "1";
+  return UUID.test(secret) ? NO_UUID : "unset";
+}
+
 /** Writes a real request and its answer as an example, with no secret in it. */
 export class ExampleWriter {
   /** The caller's secrets, by the name of the variable that replaces each. */
@@ -68,7 +74,8 @@ export class ExampleWriter {
       return kept.length > 0 || real.length === 0 ? kept : undefined;
     }
     if (!sameValue(real, replayed) || this.scrubber.value(real) !== real) return undefined;
-    return typeof real === "string" ? (real.includes(HIDDEN) ? undefined : literal(real)) : real;
+    if (typeof real !== "string") return real;
+    return real.includes(HIDDEN) ? undefined : literal(real);
   }
 
   private bodyOf(bytes: Buffer, type = "", rawType: string | undefined): Value {
@@ -88,7 +95,9 @@ export class ExampleWriter {
     const hides = isHidden || (name !== "" && this.redaction.hides(name));
     if (Array.isArray(value)) return value.map((item) => this.withoutSecrets(item, name, hides));
     if (isObject(value))
-      return mapValues(value, (member, key) => (member === undefined ? member : this.withoutSecrets(member, key, hides)));
+      return mapValues(value, (member, key) =>
+        member === undefined ? member : this.withoutSecrets(member, key, hides),
+      );
     if (value === undefined || value === null || typeof value === "boolean") return value ?? null;
     if (hides || this.scrubber.value(value) !== value) return this.variableFor(name, value);
     return typeof value === "string" ? literal(value) : value;
@@ -101,6 +110,6 @@ export class ExampleWriter {
     const text = String(secret);
     const variable = firstFree(stem, (each) => (this.variables.get(each) ?? text) !== text);
     this.variables.set(variable, text);
-    return `\${${variable}:-${/^\d+$/.test(text) ? "1" : UUID.test(text) ? NO_UUID : "unset"}}`;
+    return `\${${variable}:-${defaultFor(text)}}`;
   }
 }

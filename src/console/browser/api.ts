@@ -1,4 +1,4 @@
-const PATIENCE_MS = 10_000;
+const TIMEOUT_MS = 10_000;
 
 type Reply<T> = { value: T } | { error: string; status?: number };
 
@@ -14,7 +14,7 @@ export async function read<T>(path: string): Promise<Reply<T>> {
   // fetch refuses an address with a password, which a page that was opened with one passes on.
   url.username = url.password = "";
   try {
-    const response = await fetch(url, { headers: credentials, signal: AbortSignal.timeout(PATIENCE_MS) });
+    const response = await fetch(url, { headers: credentials, signal: AbortSignal.timeout(TIMEOUT_MS) });
     if (response.ok) return { value: (await response.json()) as T };
     const { detail } = (await response.json().catch(() => ({}))) as { detail?: string };
     return { error: detail ?? `The gateway answered HTTP ${response.status}.`, status: response.status };

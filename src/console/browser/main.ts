@@ -1,7 +1,7 @@
 import type { Trace } from "../../telemetry/traces/trace.js";
 import type { State } from "../state.js";
 import { type Choices, FIRST_ROWS, type List, type RouteOrder } from "../views/choices.js";
-import { type Heard, consoleView } from "../views/console.js";
+import { type Connection, consoleView } from "../views/console.js";
 import { read, useSecret } from "./api.js";
 import { patch } from "./patch.js";
 
@@ -9,7 +9,7 @@ const REFRESH_MS = 5000;
 const MORE_ROWS = 50;
 
 const root = document.getElementById("console") as HTMLElement;
-const heard: Heard = { needsSignIn: !root.hasAttribute("data-signed-in") };
+const connection: Connection = { needsSignIn: !root.hasAttribute("data-signed-in") };
 const choices: Choices = {
   search: { routes: "", traces: "", migration: "" },
   rows: { routes: FIRST_ROWS, traces: FIRST_ROWS, migration: FIRST_ROWS },
@@ -22,13 +22,13 @@ let isRefreshing = false;
 
 function draw(): void {
   const focused = document.activeElement;
-  patch(root, consoleView(heard, choices));
+  patch(root, consoleView(connection, choices));
   // A row that moves loses the focus.
   if (focused instanceof HTMLElement && focused !== document.activeElement) focused.focus({ preventScroll: true });
   const dialog = root.querySelector("dialog");
   if (!choices.opened) dialog?.close();
   else if (!dialog?.open) dialog?.showModal();
-  const problems = heard.latest?.state.problems.length;
+  const problems = connection.latest?.state.problems.length;
   document.title = `${problems ? `(${problems}) ` : ""}rinse console`;
 }
 
@@ -37,18 +37,18 @@ async function refresh(): Promise<void> {
   const reply = await read<State>("state");
   isRefreshing = false;
   if ("value" in reply) {
-    heard.latest = { state: reply.value, at: new Date() };
-    [heard.failure, heard.needsSignIn] = [undefined, false];
+    connection.latest = { state: reply.value, at: new Date() };
+    [connection.failure, connection.needsSignIn] = [undefined, false];
   } else {
-    heard.failure = reply.error;
-    heard.needsSignIn ||= reply.status === 401;
+    connection.failure = reply.error;
+    connection.needsSignIn ||= reply.status === 401;
   }
   draw();
 }
 
 /** A page that nobody looks at costs the gateway and its services nothing. */
 function refreshIfWatched(): void {
-  if (!(isRefreshing || heard.needsSignIn || choices.isPaused || document.hidden)) void refresh();
+  if (!(isRefreshing || connection.needsSignIn || choices.isPaused || document.hidden)) void refresh();
 }
 
 function showExchanges(route: string, failuresOnly: boolean): void {
@@ -103,4 +103,4 @@ root.addEventListener("cancel", () => (choices.opened = undefined), { capture: t
 document.addEventListener("visibilitychange", refreshIfWatched);
 setInterval(refreshIfWatched, REFRESH_MS);
 draw();
-if (!heard.needsSignIn) void refresh();
+if (!connection.needsSignIn) void refresh();

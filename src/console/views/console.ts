@@ -11,8 +11,8 @@ import { traceDialog } from "./trace.js";
 
 const SECTIONS = { backends: "Back ends", routes: "Routes", exchanges: "Exchanges", migration: "Migration" };
 
-/** What the page has heard from the gateway. */
-export interface Heard {
+/** The state of the page's connection to the gateway. */
+export interface Connection {
   latest?: { state: State; at: Date };
   /** Why the last refresh gave nothing. */
   failure?: string;
@@ -36,7 +36,7 @@ function verdict({ problems }: State, failure: string | undefined): Child {
   return problems[0] && badge(problems[0].severity, counted(problems.length, "problem"));
 }
 
-export function consoleView({ latest, failure, needsSignIn }: Heard, choices: Choices): Child[] {
+export function consoleView({ latest, failure, needsSignIn }: Connection, choices: Choices): Child[] {
   if (needsSignIn) return [masthead("console"), signInForm(failure)];
   if (!latest) return [masthead("console"), empty(failure ?? "Loading…")];
   const { state, at } = latest;

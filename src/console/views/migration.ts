@@ -21,7 +21,7 @@ import {
   tile,
 } from "./parts.js";
 
-/** The others are a click away. */
+/** Further differences are collapsed. */
 const OPEN_DIFFERENCES = 10;
 
 const STAGES: Record<Stage, { tone: Tone; name: string; meaning: string }> = {

@@ -95,7 +95,7 @@ class FilterParser {
     return left;
   }
 
-  /** `not` binds tightest. Before what is no condition that has no meaning, so `not pages gt 3` is `not (pages gt 3)`. */
+  /** `not` binds tightest. It can only negate a condition, so `not pages gt 3` is `not (pages gt 3)`. */
   private negation(): Operand {
     if (!this.take("not")) return this.primary();
     const operand = this.nested(() => this.negation());

@@ -19,14 +19,14 @@ export class Sorting {
   /** For each key, each item's value. */
   private readonly columns: Value[][];
   /** A double for each item's first key, which settles most comparisons. */
-  private readonly rough: Float64Array;
+  private readonly approximations: Float64Array;
 
   constructor(
     private readonly keys: readonly SortKey[],
     mostItems: number,
   ) {
     this.listIndexes = new Uint32Array(mostItems);
-    this.rough = new Float64Array(mostItems);
+    this.approximations = new Float64Array(mostItems);
     this.columns = keys.map(() => []);
   }
 
@@ -34,7 +34,7 @@ export class Sorting {
     for (const [rank, { kind, valueFor, sign }] of this.keys.entries()) {
       const value = valueFor(item);
       this.columns[rank]?.push(value);
-      if (rank === 0) this.rough[this.count] = sign * roughly(kind, value);
+      if (rank === 0) this.approximations[this.count] = sign * approximationOf(kind, value);
     }
     this.listIndexes[this.count++] = listIndex;
   }
@@ -50,7 +50,7 @@ export class Sorting {
   }
 
   private compare(first: number, second: number): number {
-    let order = (this.rough[first] ?? 0) - (this.rough[second] ?? 0);
+    let order = (this.approximations[first] ?? 0) - (this.approximations[second] ?? 0);
     for (let rank = 0; !order && rank < this.keys.length; rank++) {
       const { kind, sign } = this.keys[rank] as SortKey;
       const a = this.columns[rank]?.[first] ?? null;
@@ -81,7 +81,7 @@ function* mergeSort(count: number, order: Comparison): Work<Uint32Array> {
 }
 
 /** NaN when a double says nothing of the value's place. */
-function roughly(kind: Kind, value: Value): number {
+function approximationOf(kind: Kind, value: Value): number {
   if (value === null) return NaN;
   if (isTimeKind(kind)) return magnitudeOf(kind, String(value))?.wholeMs ?? NaN;
   return kind === "number" ? Number(value) : NaN;

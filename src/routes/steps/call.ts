@@ -27,7 +27,7 @@ export function call(operation: OperationCall): Handler {
   };
 }
 
-/** For `async: true`. All that can be refused has been by now; only the call is left for later. */
+/** For `async: true`. The request is fully validated by now, and only the call is left for later. */
 export function enqueue(operation: OperationCall, jobs: Jobs): Handler {
   return async ({ incoming, context, content, stored }) => {
     const soap = await operation.prepare(content, context, incoming.record, stored);
@@ -66,7 +66,7 @@ export function cachedCall(operation: OperationCall, cache: ReplyCache, hasAuth:
   const routes = withEmbedded(route);
   const varies = [...new Set(routes.flatMap(headersRead)), ...(hasAuth ? ["Authorization", "X-API-Key"] : [])];
   const withControl = (answer: Answer, control: string): Answer => {
-    // What the mapping's `responseHeaders` say stands.
+    // Headers from the mapping's `responseHeaders` take precedence.
     const vary = [headerIn(answer, "vary") ?? [], varies].flat().join(", ");
     const own = headerIn(answer, "cache-control") ?? control;
     return { ...answer, headers: { ...answer.headers, "Cache-Control": own, ...(vary && { Vary: vary }) } };

@@ -19,7 +19,7 @@ type StoredAnswer = Omit<Answer, "bytes"> & { readonly base64?: string };
 interface Claim {
   /** Tells this attempt's claim from a repeat's, so that it frees only its own. */
   readonly attempt: string;
-  /** Of the request, so that another one under the same key is noticed. */
+  /** A hash of the request, so that a different request with the same key is noticed. */
   readonly fingerprint: string;
   /** When a first attempt that has left no answer can no longer be running, in milliseconds since 1970. */
   readonly runsUntil: number;
@@ -46,7 +46,7 @@ export function idempotency(route: Route, store: Store, scrubber: Scrubber): Ste
   return (next) => async (request) => {
     const { incoming, context } = request;
     if (context.headers["idempotency-key"] === undefined) return next(request);
-    // Counted as none, credentials that have expired since the first try would make this another caller's key.
+    // If expired credentials counted as none, a retry would get an anonymous caller's key and write again.
     if (incoming.signInError && !inputHeaders.includes("authorization")) throw incoming.signInError;
     const key = keyOf(route, request);
     const calls = route.method === "POST" && !context.headers["if-match"] ? 1 : MOST_CALLS;

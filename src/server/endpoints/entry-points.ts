@@ -39,7 +39,7 @@ export function entryPoints({ routes, services }: Plan, guard: Guard): Endpoint[
   };
   const bases = [...groupBy(services, ({ base }) => base)].filter(([base]) => base);
   return [
-    // In someone else's app, the root is theirs.
+    // When the gateway is mounted in another app, that app keeps the root path.
     builtIn("GET", "/", (request) => index(request, "", services), { listeners: ["public", "admin"] }),
     ...bases.map(([base, own]) => {
       const listeners = [

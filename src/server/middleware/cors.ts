@@ -5,7 +5,7 @@ import { allowedMethods } from "./dispatch.js";
 const PLAIN_HEADERS = /^(access-control-.*|cache-control|content-(type|length|encoding)|vary|set-cookie|connection)$/;
 
 /** Browsers leave a default port out, and write a host name in Punycode. */
-export const asBrowsersWriteIt = (origin: string): string =>
+export const normalizedOrigin = (origin: string): string =>
   (/^https?:/.test(origin) && URL.parse(origin)?.origin) || origin;
 
 /**
@@ -15,7 +15,7 @@ export const asBrowsersWriteIt = (origin: string): string =>
  * cors(["https://app.example.org"])
  */
 export function cors(written: readonly string[]): Middleware {
-  const origins = written.map(asBrowsersWriteIt);
+  const origins = written.map(normalizedOrigin);
   return async (ctx, next) => {
     const origin = ctx.get("Origin");
     const isNamed = origins.includes(origin.toLowerCase());

@@ -1,6 +1,6 @@
 import { RinseError } from "../../errors.js";
 import type { HttpRequest, Middleware } from "../endpoint.js";
-import { asBrowsersWriteIt } from "./cors.js";
+import { normalizedOrigin } from "./cors.js";
 
 const NEEDS_NO_PREFLIGHT = /^\s*($|application\/x-www-form-urlencoded|multipart\/form-data|text\/plain)/i;
 
@@ -9,7 +9,7 @@ const NEEDS_NO_PREFLIGHT = /^\s*($|application\/x-www-form-urlencoded|multipart\
  * Only a POST that needs no preflight can get this far; `cors` decides on all else.
  */
 export function crossSiteWrites(corsOrigins: readonly string[] = []): Middleware {
-  const origins = corsOrigins.map(asBrowsersWriteIt);
+  const origins = corsOrigins.map(normalizedOrigin);
   return (ctx, next) => {
     const request = ctx.state.rinse;
     if (ctx.method !== "POST" || !isFromOtherSite(request)) return next();

@@ -3,7 +3,7 @@ import type { Headers, ReplySink, Sent, Witness } from "../../backend/transport.
 import { piecesOf } from "../../codec/soap/envelope.js";
 import type { Attachment } from "../../codec/writing.js";
 
-/** What is captured beyond a body's length, so that a secret on the edge is seen whole. */
+/** Extra bytes captured beyond the limit, so that a secret that crosses the limit is still recognised. */
 export const MARGIN = 4096;
 const MOST_EXCHANGES = 20;
 const MOST_NOTES = 50;
@@ -21,13 +21,13 @@ export interface CapturedMessage {
   readonly attachments?: readonly Attachment[];
 }
 
-/** What happens on one request's way, as it happens. A `Trace` is made of it at the end. */
+/** Collects one request's raw exchanges and notes. The `Tracer` makes a `Trace` of them at the end. */
 export class Capture {
   readonly exchanges: ExchangeCapture[] = [];
   /** Each with how often it was noted. */
   readonly notes = new Map<string, number>();
 
-  /** With no limit on `bodyLength` there is none on anything. */
+  /** A `bodyLength` of Infinity also lifts the limits on exchanges and notes. */
   constructor(readonly bodyLength: number) {}
 
   witness(operation: string, url: string): Witness | undefined {
@@ -78,7 +78,7 @@ export class ExchangeCapture implements Witness {
     if ("error" in outcome) this.error = outcome.error;
   }
 
-  /** The function says whether there is room for more. */
+  /** Returns a function that stores bytes up to the limit, and says whether there is room for more. */
   private keeperFor(message: CapturedMessage): (bytes: Buffer) => boolean {
     let room = this.limit;
     return (bytes) => {
@@ -89,7 +89,7 @@ export class ExchangeCapture implements Witness {
     };
   }
 
-  /** A reply that is refused is what an operator most wants to see, so its refusal waits for its first bytes, or for all. */
+  /** Copies the reply on its way to the sink. If the sink rejects it, the error waits until some of the body is captured. */
   private tapped<T>(sink: ReplySink<T>): ReplySink<T> {
     let keep: (bytes: Buffer) => boolean = () => false;
     let refusal: Error | undefined;

@@ -1,5 +1,6 @@
-/** A comment, a CDATA section, a tag, or text. It takes any text, also one that is cut short or is no XML. */
-export const TOKENS = /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<[^<>"']*(?:(?:"[^"<]*"|'[^'<]*')[^<>"']*)*>|<[^<]*|[^<]+/g;
+/** A comment, a CDATA section, a tag, or text. It also matches truncated XML, and text that is not XML. */
+export const TOKENS =
+  /<!--[^]*?(?:-->|$)|<!\[CDATA\[[^]*?(?:\]\]>|$)|<[^<>"']*(?:(?:"[^"<]*"|'[^'<]*')[^<>"']*)*>|<[^<]*|[^<]+/g;
 
 const DEEPEST = 40;
 

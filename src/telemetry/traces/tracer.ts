@@ -103,7 +103,10 @@ export class Tracer {
     if (answer?.value !== undefined) yield* given.note(answer.value, route?.result?.keys.at(-1));
     const sought = searchable([...callerSecrets, ...given.found]);
     const login = backend && context ? callerSecretsOf(backend, context) : [];
-    return { mask: new Mask(redaction, this.scrubber.with([...sought, ...login])), isComplete: !areTooMany(callerSecrets) };
+    return {
+      mask: new Mask(redaction, this.scrubber.with([...sought, ...login])),
+      isComplete: !areTooMany(callerSecrets),
+    };
   }
 
   private shown(exchange: ExchangeCapture, text: (given: string) => string, mask?: Mask): ShownExchange {

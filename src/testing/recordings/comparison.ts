@@ -9,17 +9,14 @@ import { type RecordedMessage, textIn } from "./file.js";
 
 const HOUR = 3_600_000;
 
-/** What an input holds when its variable is not set: the variable itself, or 0 in the input's type. */
-const UNSET_VALUE = /\$\{|^(0|false|)$/;
-
 /** What may differ between a request and its recording. */
 export interface Allowances {
   /** How long ago it was recorded, in milliseconds. */
   readonly age: number;
   /** Whether an id or a time is the same in every run, as opposed to generated for each request. */
   readonly isConstant: (value: string) => boolean;
-  /** In lower case, the members whose variables are not set. */
-  readonly unset: ReadonlySet<string>;
+  /** The members whose variables are not set, in lower case, each with a text that it gets instead. */
+  readonly unset: readonly { readonly name: string; readonly standIn: string }[];
   readonly isOverTcp: boolean;
 }
 
@@ -54,9 +51,15 @@ interface Part {
 
 type Line = Part[];
 
-function isAllowed({ text, name = "" }: Part, { text: recorded }: Part, { age, isConstant, unset }: Allowances): boolean {
-  if (unset.has(name.toLowerCase()) && UNSET_VALUE.test(text)) return true;
-  if (MARKERS.some(({ marker }) => recorded.includes(marker))) return hasInOrder(text, recorded.split(/\[redacted[a-z ]*\]/));
+function isAllowed(
+  { text, name = "" }: Part,
+  { text: recorded }: Part,
+  { age, isConstant, unset }: Allowances,
+): boolean {
+  const standIns = unset.filter((each) => each.name === name.toLowerCase()).map(({ standIn }) => standIn);
+  if (standIns.some((standIn) => text === escapeText(standIn) || text === escapeAttribute(standIn))) return true;
+  if (MARKERS.some(({ marker }) => recorded.includes(marker)))
+    return hasInOrder(text, recorded.split(/\[redacted[a-z ]*\]/));
   if (isConstant(text) || isConstant(recorded)) return false;
   const isId = (value: string): boolean => UUID.test(value.replace(/^(urn:)?uuid:/, ""));
   if (isId(text) && isId(recorded)) return true;

@@ -5,6 +5,7 @@ import { fromPointer } from "../../codec/json/value.js";
 import { piecesOf } from "../../codec/soap/envelope.js";
 import { RinseError } from "../../errors.js";
 import type { Config } from "../../mapping/config.js";
+import { expand } from "../../mapping/files/environment.js";
 import { SourceFile } from "../../mapping/files/source-file.js";
 import type { PlanOptions } from "../../mapping/load.js";
 import type { Plan, Route } from "../../mapping/plan.js";
@@ -13,8 +14,15 @@ import { Redaction } from "../../telemetry/redaction.js";
 import { Mask, UUID } from "../../telemetry/traces/mask.js";
 import { LocalGateway, type RestAnswer } from "../local-gateway.js";
 import { requestOf, scrubberFor } from "../run-example.js";
-import { comparable } from "./comparison.js";
-import { type RecordedExchange, type RecordedMessage, type Recording, actionIn, readRecording, replyOf } from "./file.js";
+import { type Allowances, comparable } from "./comparison.js";
+import {
+  type RecordedExchange,
+  type RecordedMessage,
+  type Recording,
+  actionIn,
+  readRecording,
+  replyOf,
+} from "./file.js";
 
 /** For a plan that calls no service. It then needs none of the services' addresses and credentials. */
 export const WITHOUT_SERVICES: Pick<PlanOptions, "standIn"> = { standIn: async () => "http://no-service.invalid/" };
@@ -49,19 +57,19 @@ function firstDifferenceOf(actual: string, expected: string): string {
 interface MappingValues {
   /** All their values, one on each line. Expected answers are left out, since they may repeat a generated id. */
   readonly constants: string;
-  /** In lower case, the members whose variables are not set. */
-  readonly unset: ReadonlySet<string>;
+  readonly unset: Allowances["unset"];
 }
 
 function valuesIn({ services }: Plan): MappingValues {
   const origins = services
     .flatMap(({ file, source }) => [...new SourceFile(file, []).parse(source).origins])
     .filter(([pointer]) => !/^\/routes\/[^/]+\/examples\/\d+\/response(\/|$)/.test(pointer));
-  const unset = origins.filter(([, { isUnset }]) => isUnset).map(([pointer]) => fromPointer(pointer).at(-1) ?? "");
-  return {
-    constants: origins.map(([, { written = "" }]) => written).join("\n"),
-    unset: new Set(unset.map((key) => key.slice(key.lastIndexOf(".") + 1).toLowerCase())),
-  };
+  const unset = origins.flatMap(([pointer, { isUnset, written = "" }]) => {
+    const name = (fromPointer(pointer).at(-1) ?? "").replace(/^.*\./, "").toLowerCase();
+    // An unset variable is empty in a text, and makes a typed input 0 or false.
+    return isUnset ? [expand(written).text, "0", "false"].map((standIn) => ({ name, standIn })) : [];
+  });
+  return { constants: origins.map(([, { written = "" }]) => written).join("\n"), unset };
 }
 
 /** Whether a UUID first appears in a reply. A later request that has it, such as an embed's, must repeat it exactly. */
