@@ -88,12 +88,11 @@ describe("rinse call --save", () => {
   });
 
   it("compares a member that only shares its name with one whose variable is not set", async () => {
-    const other = '  GET /x/{id}: { operation: Get, input: { ref: "by-${PEN_USER}" } }\n';
-    const project = await penProject(`${GET}    input: { ref: old }\n${other}`);
+    const headers = '  headers: { ref: "${PEN_USER}" }\n';
+    const project = await penProject(`${headers}${GET}    input: { ref: old }\n`);
     await project.call("GET /pens/1", "--save", "constant");
-    await project.call("GET /x/1", "--save", "variable");
     project.edit("ref: old", "ref: new");
-    assert.match((await replay(project)).output, /1 passing.*\n\s+1 failing[^]*expected <Ref>old<\/Ref>, got <Ref>new/);
+    assert.match((await replay(project)).output, /- +<Ref>new<\/Ref>\n\s+\+ +<Ref>old/);
   });
 
   it("saves no secret that the request repeats under another name", async () => {
@@ -119,11 +118,12 @@ describe("rinse call --save", () => {
   });
 
   it("replaces an example that ends in a block scalar, and leaves the next alone", async () => {
-    const old = "      - recording: a.yaml\n        request: { path: { id: 2 } }\n        name: |-\n          a\n";
+    const old =
+      "      - recording: recordings/a.yaml\n        request: { path: { id: 2 } }\n        name: |-\n          a\n";
     const next = "      - { name: b, request: { path: { id: 3 } } }\n";
     const project = await penProject(`${GET}    examples:\n${old}${next}`);
     assert.equal((await project.call("GET /pens/1", "--save", "a")).stderr, "");
-    assert.ok(project.text().endsWith(`recording: a.yaml\n${next}`));
+    assert.ok(project.text().endsWith(`recording: recordings/a.yaml\n${next}`));
   });
 
   it("records an embed's calls, and notices one that is no longer made", async () => {
