@@ -144,7 +144,7 @@ async function openParts(config: Config, { responder, traces: given }: Substitut
   const counters = new Counters(store);
   const backends = new Backends({
     responseBytes: limits.responseBytes,
-    noteSecret: (secret) => scrubber.addPassing(secret),
+    noteSecret: (secret) => scrubber.addRotating(secret),
     responder,
   });
   const budget = new Budget(limits.inFlightBytes);

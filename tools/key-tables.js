@@ -9,7 +9,9 @@ const schemaOf = (name) => JSON.parse(readFileSync(new URL(`../schema/${name}.sc
 
 /** The keys of an object, of a list's items or of a map's values, each with its schema. */
 function keysIn(schema) {
-  const holder = [schema, schema.else, schema.items, schema.additionalProperties?.else].find((each) => each?.properties);
+  const holder = [schema, schema.else, schema.items, schema.additionalProperties?.else].find(
+    (each) => each?.properties,
+  );
   return Object.entries(holder?.properties ?? {})
     .filter(([key]) => key !== "$schema")
     .map(([key, own]) => ({ key, own, isRequired: holder.required?.includes(key) }));
@@ -22,7 +24,8 @@ function isObvious({ own }, root) {
 }
 
 const named = ({ key, isRequired }, prefix = "") => `\`${prefix}${key}\`${isRequired ? "\\*" : ""}`;
-const asText = (text) => text.replace(/[^\s`]*[<>*$|][^\s`]*(?<![.,])|`[^`]*`/g, (word) => (word.startsWith("`") ? word : `\`${word}\``));
+const asText = (text) =>
+  text.replace(/[^\s`]*[<>*$|][^\s`]*(?<![.,])|`[^`]*`/g, (word) => (word.startsWith("`") ? word : `\`${word}\``));
 
 function rowsOf(schema, root, skipped = [], prefix = "") {
   return keysIn(schema).flatMap((entry) => {

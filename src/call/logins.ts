@@ -72,7 +72,7 @@ export class Logins {
       const why = [message.fault.text, ...(rule ? textsIn(message, rule) : [])].filter(Boolean).join("; ");
       throw credentialsRefused(`the login ${context.operation} failed: ${why}; check backend.login`);
     }
-    const noteSecret: NoteSecret = (secret, series) => scrubber.addPassing(secret, `${service.name} ${series}`);
+    const noteSecret: NoteSecret = (secret, series) => scrubber.addRotating(secret, `${service.name} ${series}`);
     const url =
       serviceUrl && checkedUrl(valueAt(message.body, serviceUrl), [route.service.backend.url, service.backend.url]);
     const session = new Session(message.body, reply.headers, noteSecret, url);

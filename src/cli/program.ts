@@ -113,10 +113,10 @@ program.hook("preAction", async () => (await import("./report.js")).beginCommand
 
 /** Runs the command that these arguments name, and sets the process's exit code. */
 export async function run(args: readonly string[]): Promise<void> {
-try {
-  await program.parseAsync(args, { from: "user" });
-} catch (error) {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else (await import("./report.js")).reportFailure(error);
-}
+  try {
+    await program.parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+    else (await import("./report.js")).reportFailure(error);
+  }
 }

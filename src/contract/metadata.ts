@@ -57,15 +57,18 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   const gather = async (url: URL): Promise<void> => {
     const { bytes, charset } = counted("received", await exchange(url));
     const text = normalizeLineEnds(decodeFile(bytes, charset));
-    for (const [node, ...ancestors] of contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH }))) {
+    // All are measured before any is parsed, which takes far longer.
+    const sections = contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH })).map(([node, ...ancestors]) => {
+      const own = isWsdl(node) || isSchema(node) ? Buffer.from(standalone(node, ancestors, text)) : undefined;
+      return { node, content: own && counted("kept", { bytes: own, url }).bytes };
+    });
+    for (const { node, content } of sections) {
       if (node.namespace === MEX && /^(Location|MetadataReference)$/.test(node.local)) await follow(node, url);
-      else if (isWsdl(node) || isSchema(node)) {
+      else if (content) {
         const own = new URL(url);
         const kind = isWsdl(node) ? "wsdl" : "xsd";
         own.searchParams.append(kind, kind + documents.length);
-        documents.push(
-          readDocument(counted("kept", { bytes: Buffer.from(standalone(node, ancestors, text)), url: own })),
-        );
+        documents.push(readDocument({ bytes: content, url: own }));
         checkCount();
       }
     }

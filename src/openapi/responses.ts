@@ -70,7 +70,8 @@ export function responsesOf(route: Route, schemas: Schemas, config: Config, hasR
 }
 
 const declaredFaultsOf = memoized(
-  ({ operations }: Port) => new Set([...operations.values()].flatMap(({ faults }) => faults.map(({ name }) => name.local))),
+  ({ operations }: Port) =>
+    new Set([...operations.values()].flatMap(({ faults }) => faults.map(({ name }) => name.local))),
 );
 
 /** A fault that the contract declares for other operations only does not come from this one. */

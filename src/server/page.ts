@@ -20,7 +20,9 @@ export interface Page {
 /** Makes the gateway's own pages, styled with these sheets of a folder in `assets/`. */
 export function pageMaker(folder: string, sheets: readonly string[]): (page: Page) => Promise<Answer> {
   const style = once(async () => {
-    const texts = sheets.map((name) => readFile(new URL(`../../assets/${folder}/${name}.css`, import.meta.url), "utf8"));
+    const texts = sheets.map((name) =>
+      readFile(new URL(`../../assets/${folder}/${name}.css`, import.meta.url), "utf8"),
+    );
     // A browser makes line feeds of all line ends before it checks the style's hash.
     return (await Promise.all(texts)).join("").replaceAll("\r\n", "\n");
   });

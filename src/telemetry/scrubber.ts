@@ -53,7 +53,7 @@ export class Scrubber {
    * For a secret that is replaced again and again, such as a token. Only the latest ones of its series are kept, so a
    * cookie that changes with each call pushes out no token that is still in use.
    */
-  addPassing(secret: string, series = ""): void {
+  addRotating(secret: string, series = ""): void {
     if (!secret.trim()) return;
     const latest = cached(this.rotating, series, () => new Set<string>());
     if (!latest.delete(secret)) this.countReferences(secret, 1);

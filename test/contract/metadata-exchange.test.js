@@ -37,7 +37,7 @@ describe("metadata exchange", () => {
     assert.deepEqual([documents.length, ports.length, warnings], [2, 1, []]);
     assert.match(documents[0].text, /xmlns:t="urn:t"/);
   });
-  it("reads no section from disk", () => assert.rejects(loadContract(at("/disk/mex")), /Location is no URL/));
+  it("reads no section from disk", () => assert.rejects(loadContract(at("/disk/mex")), /Location is not the URL/));
   it("says what it tried", () =>
     assert.rejects(loadContract(at("/b")), /b\?wsdl: HTTP 404.*b\/mex by metadata exchange: HTTP 404/s));
 });

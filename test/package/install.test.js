@@ -26,7 +26,10 @@ describe("the package", () => {
 
   it("has only what users need", () => {
     const needed = /^((assets|dist|schema|wsdl|mappings|docs|deploy)\/|README\.md$|LICENSE$|package\.json$)/;
-    assert.deepEqual(files.filter((path) => !needed.test(path)), []);
+    assert.deepEqual(
+      files.filter((path) => !needed.test(path)),
+      [],
+    );
   });
 
   it("runs the tutorial from its tarball", () => follow(pageAt("docs/tutorial.md"), tempFolder(), tarball));
@@ -45,9 +48,15 @@ describe("the package", () => {
 
     const installed = Object.entries(JSON.parse(readFileSync(join(project, "package-lock.json"), "utf8")).packages);
     const namesWhere = (holds) => installed.filter(holds).map(([path]) => path.replace(/.*node_modules\//, ""));
-    assert.deepEqual(namesWhere(([path]) => path.includes("@types/")), []);
+    assert.deepEqual(
+      namesWhere(([path]) => path.includes("@types/")),
+      [],
+    );
     // These two only choose the binary for this machine.
-    assert.deepEqual(namesWhere(([, { hasInstallScript }]) => hasInstallScript), ["koffi", "msgpackr-extract"]);
+    assert.deepEqual(
+      namesWhere(([, { hasInstallScript }]) => hasInstallScript),
+      ["koffi", "msgpackr-extract"],
+    );
 
     const program = `import Koa from "koa";
       import { createGateway } from "rinse-gateway";

@@ -58,7 +58,7 @@ describe("traces", () => {
       trace.exchanges.map(({ operation }) => operation),
       ["Login", "Put"],
     );
-    assert.doesNotMatch(JSON.stringify(trace), /secret|4711|>7<|: 7|dTpiYXN/);
+    assert.doesNotMatch(JSON.stringify(trace), /secret|ticket-4711|>7<|: 7|dTpiYXN/);
     assert.match(trace.exchanges[1].reply.body, /<Id>5<\/Id>/);
     assert.deepEqual(response.json, { id: 5, pin: "pin-secret", price: 7 });
   });

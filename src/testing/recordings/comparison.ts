@@ -3,7 +3,7 @@ import { DEFAULT_LIMITS } from "../../codec/limits.js";
 import { MARKERS, TIME, UUID } from "../../telemetry/traces/mask.js";
 import { escapeAttribute, escapeText } from "../../xml/escape.js";
 import { type Attribute, clark } from "../../xml/names.js";
-import { ADDRESSING, ADDRESSING_2004, SOAP11, SOAP12, WS_SECURITY } from "../../xml/namespaces.js";
+import { ADDRESSING, ADDRESSING_2004, SOAP11, SOAP12, WS_SECURITY, XSI } from "../../xml/namespaces.js";
 import { type XmlElement, type XmlNode, elementsOf, parseFragment } from "../../xml/tree.js";
 import { type RecordedMessage, textIn } from "./file.js";
 
@@ -125,7 +125,7 @@ class Rendering {
       .filter(({ namespace }) => !namespace.includes("wssecurity-utility"))
       .toSorted((a, b) => a.local.localeCompare(b.local))
       .flatMap((attribute) => [
-        { text: ` ${attribute.local}="` },
+        { text: ` ${attribute.namespace === XSI ? `xsi:${attribute.local}` : clark(attribute)}="` },
         { text: escapeAttribute(valueOf(attribute)), place: `${place}/@${attribute.local}`, name: attribute.local },
         { text: '"' },
       ]);
