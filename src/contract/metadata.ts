@@ -65,10 +65,7 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
     for (const { node, content } of sections) {
       if (node.namespace === MEX && /^(Location|MetadataReference)$/.test(node.local)) await follow(node, url);
       else if (content) {
-        const own = new URL(url);
-        const kind = isWsdl(node) ? "wsdl" : "xsd";
-        own.searchParams.append(kind, kind + documents.length);
-        documents.push(readDocument({ bytes: content, url: own }));
+        documents.push(readDocument({ bytes: content, url: addressOf(node, url, documents.length) }));
         checkCount();
       }
     }
@@ -76,6 +73,13 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   asked.add(`MetadataReference ${start.href}`);
   await gather(start);
   return withMainFirst(documents);
+}
+
+/** A section has no address of its own, so it gets one in the style of WCF's `?xsd=xsd1`. */
+function addressOf(section: XmlElement, endpoint: URL, index: number): URL {
+  const [own, kind] = [new URL(endpoint), isWsdl(section) ? "wsdl" : "xsd"];
+  own.searchParams.append(kind, kind + index);
+  return own;
 }
 
 /** The main WSDL is the one with a service, or else the one with a binding. */

@@ -3,6 +3,7 @@ import { listed } from "../text.js";
 import { comment, literal } from "./yaml.js";
 
 const NOT_FOUND = /not[_.-]?found|no[_.-]?such|not[_.-]?exist/i;
+const EXAMPLE = ["# faults:", "#   - { message: not found, status: 404 }"];
 
 /** The `faults` key for the faults that mean 404 and for further lines of rules, and a comment that names the other faults. */
 export function faultLines(operations: readonly Operation[], further: readonly string[]): string[] {
@@ -14,19 +15,11 @@ export function faultLines(operations: readonly Operation[], further: readonly s
     else others.add(name.local);
   }
   const advice = "A fault that is not listed gives 400 if the service blames the caller, and 502 otherwise.";
-  const rules = [...missing].map((name) => `  - { detail: ${literal(name, true)}, status: 404 }`);
+  const lines = [...[...missing].map((name) => `  - { detail: ${literal(name, true)}, status: 404 }`), ...further];
+  const hasRules = lines.some((line) => !line.trim().startsWith("#"));
   return [
     ...comment(advice),
     ...(others.size > 0 ? comment(`The contract declares these too, for use as detail: ${listed(others, 20)}`) : []),
-    ...(further.length > 0
-      ? withFurther(rules, further)
-      : rules.length > 0
-        ? ["faults:", ...rules]
-        : [`# faults:`, `#   - { message: not found, status: 404 }`]),
+    ...(lines.length > 0 ? [hasRules ? "faults:" : "# faults:", ...lines] : EXAMPLE),
   ];
-}
-
-function withFurther(rules: readonly string[], further: readonly string[]): string[] {
-  const lines = [...rules, ...further];
-  return [lines.some((line) => !line.trim().startsWith("#")) ? "faults:" : "# faults:", ...lines];
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { tempFolder } from "../support/cleanup.js";
-import { rinse, rinseApart } from "../support/cli.js";
+import { rinseApart } from "../support/cli.js";
 import { inEnvelope } from "../support/contracts.js";
 import { LOGIN, QUILL, penProject } from "../support/pens.js";
 import { ROUTES as TCP_ROUTES, tcpService, tcpWsdl } from "../support/tcp-service.js";

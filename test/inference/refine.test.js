@@ -198,6 +198,7 @@ describe("init --refine", () => {
     const CASES = {
       "lose a shared prefix": [
         ["wsGetPens", "", PENS, "GET /pens"],
+        ["wsSearch", "", PENS, "GET /search"],
         ["wsDeletePen", ID, "", "DELETE /pens/{penId}"],
       ],
       "keep a shared noun, which could be a verb": [
@@ -225,6 +226,8 @@ describe("init --refine", () => {
         ["GetReturnLabelPDF", ID, PEN, "POST /get-return-label-pdf"],
         ["GetTicket2", "Amount:int", PEN, "POST /get-ticket2"],
         ["GetUnreadMessages", "", PENS, "POST /get-unread-messages"],
+        ["GetBuyCredits", "", PEN, "POST /get-buy-credits"],
+        ["GetNewAccount", "", PEN, "POST /get-new-account"],
         ["GetRefundStatus", "", PEN, "GET /refund-status"],
         ["GetPurchase", "PurchaseId:int", PEN, "GET /purchases/{purchaseId}"],
       ],

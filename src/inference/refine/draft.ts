@@ -1,6 +1,6 @@
-import type { Place } from "../../codec/paths.js";
+import { type Place, startsWith } from "../../codec/paths.js";
 import { groupBy } from "../../collections.js";
-import { childrenOf, nameOf } from "../inputs.js";
+import { childrenOf, nameOf, withChildren } from "../inputs.js";
 import type { OperationView } from "../view.js";
 import { type Words, wordsOf } from "../words.js";
 
@@ -50,3 +50,15 @@ export const isPlumbing = (place: Place): boolean =>
 export const membersOf = (place: Place): Place[] => childrenOf(place).filter((each) => !isPlumbing(each));
 
 export const pathOf = ({ keys }: Place, from?: Place): string => keys.slice(from?.keys.length).join(".");
+
+/** The inputs less those that the gateway fills, the objects that this leaves empty, and wildcards that nobody needs. */
+export function without(holder: Place, filled: readonly Place[]): Place {
+  if (holder.keys.length > 2 && !filled.some(({ keys }) => startsWith(keys, holder.keys))) return holder;
+  const left = childrenOf(holder).flatMap((place) => {
+    if (filled.some(({ keys }) => startsWith(place.keys, keys)) || (isPlumbing(place) && !place.required)) return [];
+    const rest = childrenOf(place).length > 0 ? without(place, filled) : place;
+    const isEmptied = childrenOf(rest).length === 0 && filled.some(({ keys }) => startsWith(keys, place.keys));
+    return isEmptied ? [] : [rest];
+  });
+  return withChildren(holder, left);
+}

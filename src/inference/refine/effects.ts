@@ -48,6 +48,8 @@ function acts(call: Call, isCreatedElsewhere: boolean): boolean {
     /^by (id|key)s?$/.test(qualifier.join(" ")) || keys.some((key) => key.words.join("").includes(`${head}id`));
   if (ISSUED.test(text) && !isIdentified) return intent !== "list" && (owner.length === 0 || /label|token/.test(head));
   if (QUEUED.test(text)) return true;
+  const asksFor = /^(buy|void|cancel|redeem) /.test(text) || (words[0] === "new" && !isMany && !isIdentified);
+  if (asksFor && owner.length === 0 && !ABOUT.test(head)) return true;
   // After an owner comes the name of a property, as in Company_GetSignUpDate.
   if (isMany || isIdentified || (owner.length > 0 && !HAPPENING.test(text))) return false;
   if (HAPPENING.test(text)) return !(result && isList(result));

@@ -60,8 +60,8 @@ interface Sign {
 function signAt(place: Place): Sign | undefined {
   const name = phraseAt(place);
   if (builtInOf(place) === "boolean") {
-    const test = SUCCESS_FLAG.test(name) ? "false" : ERROR_FLAG.test(name) ? "true" : undefined;
-    return test ? { place, test, isCertain: true, needsCompany: true } : undefined;
+    const isFlag = SUCCESS_FLAG.test(name) || ERROR_FLAG.test(name);
+    return isFlag ? { place, test: String(ERROR_FLAG.test(name)), isCertain: true, needsCompany: true } : undefined;
   }
   if (STATUS.test(name) && takesText(place.slot) && !place.repeated) return statusSign(place);
   if (isString(place) && ERROR_TEXT.test(name)) return { place, test: "{ empty: false }", isCertain: false };

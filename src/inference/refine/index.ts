@@ -1,4 +1,3 @@
-import { type Place, startsWith } from "../../codec/paths.js";
 import type { Shapes } from "../../codec/shapes/compiler.js";
 import { OperationShapes } from "../../codec/soap/message.js";
 import { groupBy } from "../../collections.js";
@@ -6,19 +5,17 @@ import type { Port } from "../../contract/model.js";
 import { counted } from "../../text.js";
 import type { Call } from "../calls.js";
 import type { Advice, RouteExtras } from "../advice.js";
-import { childrenOf, withChildren } from "../inputs.js";
 import { type OperationView, plainViews } from "../view.js";
-import { wordsOf } from "../words.js";
 import { comment, literal } from "../yaml.js";
 import { cookieHint, fillLines, loginLines } from "./backend.js";
-import { isLogoutName } from "./credential-names.js";
-import { Credentials, type Fill, fitsFill } from "./credentials.js";
-import { isPlumbing, pathOf, shareOut } from "./draft.js";
+import { type Fill, fitsFill } from "./credentials.js";
+import { pathOf, shareOut, without } from "./draft.js";
 import { actingAmong } from "./effects.js";
 import { type Failure, failuresOf, fitsFailure } from "./failures.js";
 import { withClearKeys } from "./keys.js";
-import { type Login, findLogin, isNamedLikeLogin, loginsAmong } from "./login.js";
 import { pluralTest } from "./plurals.js";
+import { ruleLines } from "./rule-lines.js";
+import { type SignInPlan, planSignIn } from "./sign-in.js";
 import { spellingsOf } from "./spelling.js";
 import { typeLines, unwrappedShapes, wrappersIn } from "./types.js";
 import { Variables, flowOf } from "./values.js";
@@ -40,12 +37,10 @@ interface Surroundings {
 /** Decides what the gateway takes on itself for one port, and shows inference what is left of each operation. */
 export class Refinement implements Advice {
   readonly views: readonly OperationView[];
-  readonly leftOut = new Map<string, string>();
+  readonly leftOut: Advice["leftOut"];
   readonly hasPlural: Advice["hasPlural"];
   private readonly wrappers: ReturnType<typeof wrappersIn>;
-  private readonly login?: Login;
-  private readonly loginFills: readonly Fill[];
-  private readonly cookieLogin?: OperationView;
+  private readonly signIn: SignInPlan;
   private readonly fills: { shared: Fill[]; own: Fill[] };
   private readonly failures: { shared: Failure[]; own: Failure[] };
   private readonly payloads: ReadonlyMap<string, Failure>;
@@ -67,26 +62,9 @@ export class Refinement implements Advice {
       other.port,
       plainViews(other.operations),
     ]);
-    const login = (this.login = findLogin(all, [[port, all], ...others]));
-    const logins = loginsAmong(all);
-    for (const view of login ? all : []) {
-      if (isLogoutName(wordsOf(view.spelling.name)))
-        this.leftOut.set(view.name, "it would end the gateway's own session");
-      else if (view !== login?.view && isNamedLikeLogin(view) && signsIn(view, login))
-        this.leftOut.set(view.name, "the gateway signs in itself");
-    }
-    const routed = all.filter((view) => view !== login?.view && !this.leftOut.has(view.name));
-    const variables = new Variables(surroundings.contractName);
-    const credentials = new Credentials(routed, variables, login?.sourceFor);
-    this.loginFills = login ? credentials.fillsOf(login.view, true) : [];
-    // With the service's password filled in, a login would give its sessions to anyone.
-    const fills = routed.flatMap((view) =>
-      logins.includes(view) && !login && givesSession(view, routed) ? [] : credentials.fillsOf(view),
-    );
-    this.cookieLogin =
-      login || fills.length * 2 > routed.length
-        ? undefined
-        : logins.find((view) => credentials.fillsOf(view, true).length > 0);
+    this.signIn = planSignIn(all, [[port, all], ...others], new Variables(surroundings.contractName));
+    const { login, routed, fills, leftOut } = this.signIn;
+    this.leftOut = leftOut;
     const called = login?.port === port ? [...routed, login.view] : routed;
     this.fills = shareOut(fills, routed, fitsFill);
     const failures = failuresOf(called);
@@ -114,7 +92,8 @@ export class Refinement implements Advice {
   }
 
   backendLines(): string[] {
-    const { login, loginFills, cookieLogin, subject, views, surroundings } = this;
+    const { subject, views, surroundings } = this;
+    const { login, loginFills, cookieLogin } = this.signIn;
     return [
       ...(login ? loginLines(login, loginFills, subject.port, views, surroundings.wsdl) : []),
       ...fillLines(this.fills.shared, "  "),
@@ -174,7 +153,7 @@ export class Refinement implements Advice {
         .map(({ subject }) => subject),
     );
     return [
-      this.login && `sign in with ${this.login.view.name}`,
+      this.signIn.login && `sign in with ${this.signIn.login.view.name}`,
       credentials.size > 0 && "take the service's credentials from the environment",
       rules.size > 0 && "give errors inside results a status",
       this.wrappers.size > 0 && `unwrap ${counted(this.wrappers.size, "type")}`,
@@ -185,43 +164,4 @@ export class Refinement implements Advice {
 function respelled(views: readonly OperationView[]): OperationView[] {
   const spellings = spellingsOf(views.map(({ spelling }) => spelling.name));
   return views.map((view, index) => ({ ...view, spelling: spellings[index] ?? view.spelling }));
-}
-
-/** Another way to sign in takes no session itself. */
-const signsIn = (view: OperationView, login: Login | undefined): boolean =>
-  !childrenOf(view.root).some((place) => place.required && login?.sourceFor(place));
-
-/** A lone operation that is named like a login is all that the service is for, and needs its credentials like any other. */
-const givesSession = (view: OperationView, all: readonly OperationView[]): boolean =>
-  all.length > 1 && isNamedLikeLogin(view);
-
-function ruleLines(failures: readonly Failure[], indent: string): string[] {
-  const [certain, doubtful] = [true, false].map((wanted) =>
-    failures.filter(({ isCertain }) => isCertain === wanted),
-  ) as [Failure[], Failure[]];
-  const unsure =
-    "This may report a failure too, but the contract does not say which values mean that. It stays in the answer until you correct this rule and turn it on.";
-  return [
-    ...(certain.length > 0
-      ? comment(
-          "The service reports a failure inside a successful reply. Put rules for particular errors first.",
-          indent,
-        )
-      : []),
-    ...certain.map(({ line }) => `${indent}- ${line}`),
-    ...(doubtful.length > 0 ? comment(unsure, indent) : []),
-    ...doubtful.map(({ line }) => `${indent}# - ${line}`),
-  ];
-}
-
-/** The inputs less those that the gateway fills, the objects that this leaves empty, and wildcards that nobody needs. */
-function without(holder: Place, filled: readonly Place[]): Place {
-  if (holder.keys.length > 2 && !filled.some(({ keys }) => startsWith(keys, holder.keys))) return holder;
-  const left = childrenOf(holder).flatMap((place) => {
-    if (filled.some(({ keys }) => startsWith(place.keys, keys)) || (isPlumbing(place) && !place.required)) return [];
-    const rest = childrenOf(place).length > 0 ? without(place, filled) : place;
-    const isEmptied = childrenOf(rest).length === 0 && filled.some(({ keys }) => startsWith(keys, place.keys));
-    return isEmptied ? [] : [rest];
-  });
-  return withChildren(holder, left);
 }

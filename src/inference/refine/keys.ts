@@ -82,10 +82,8 @@ function withoutPositionalKeys(call: Call, all: readonly Call[]): Call {
     takesOnlyIt(call) &&
     ["get", "delete"].every((wanted) => all.some((other) => other.intent === wanted && takesOnlyIt(other)));
   const words = [...call.noun, "id"];
-  return {
-    ...call,
-    keys: call.keys.flatMap((key) => (!isPositional(key) ? key : isId ? { ...key, words, name: camel(words) } : [])),
-  };
+  const named = call.keys.map((key) => (isId && isPositional(key) ? { ...key, words, name: camel(words) } : key));
+  return { ...call, keys: named.filter((key) => !isPositional(key)) };
 }
 
 const isVague = (key: Key): boolean => /^(id|(in|arg|string)\d)$/.test(spelling(key));

@@ -58,7 +58,9 @@ function withoutShared(all: readonly Parts[], end: "first" | "last"): readonly P
     const noun = rest.slice(0, rest.includes("by") ? rest.indexOf("by") : undefined);
     return noun.some((each) => each !== "all" && !intentOf(each));
   };
-  if (!isNoise || sharing.filter(keepsNoun).length < sharing.length * 0.7) return all;
+  const isBareVerb = (parts: Parts): boolean => !keepsNoun(parts) && withoutWord(parts, end).flat().some(isPlainVerb);
+  const isSubject = sharing.filter(keepsNoun).length < sharing.length * (sharing.some(isBareVerb) ? 0.9 : 0.6);
+  if (!isNoise || isSubject) return all;
   // CheckVat and CheckVatApprox share their verb, known or not.
   const hasVerbs = sharing.filter((parts) => parts.flat().slice(1).some(intentOf)).length * 2 >= sharing.length;
   if (end === "first" && !hasVerbs && word.length > 3 && !sharing.every((parts) => parts[0]?.length === 1)) return all;
@@ -77,7 +79,8 @@ function verbPlaces(all: readonly Parts[]): (number | undefined)[] {
     const found =
       starts.find((at) => intentOf(words[at])) ?? words.findIndex((word, at) => at > 0 && isPlainVerb(word));
     const isLast = found < 0 && words.length > 1 && intentOf(words.at(-1)) && !intentOf(words[0]);
-    return isLast ? words.length - 1 : found > 0 ? found : undefined;
+    if (isLast) return words.length - 1;
+    return found > 0 ? found : undefined;
   };
   const places = all.map(laterVerb);
   const later = places.filter((at) => at !== undefined).length;
