@@ -1,4 +1,3 @@
-import { AssertionError } from "node:assert";
 import { effectOn } from "../codec/hook-effects.js";
 import { sameValue } from "../codec/json/equal.js";
 import { prettyJson, stringifyJson } from "../codec/json/stringify.js";
@@ -12,7 +11,10 @@ import type { Route } from "../mapping/plan.js";
 import type { Example } from "../mapping/routes/examples.js";
 import { fillPattern } from "../mapping/routes/pattern.js";
 import { Scrubber } from "../telemetry/scrubber.js";
+import { listed } from "../text.js";
+import { failureWithDiff } from "./failure.js";
 import type { RestAnswer, RestRequest } from "./local-gateway.js";
+import { membersBeyond, membersIn, mismatchesIn } from "./pointers.js";
 import { projection } from "./subset.js";
 
 /** For a failure's message. */
@@ -43,9 +45,8 @@ function payloadOf({ body }: Example, type: string, isBinary: boolean): Buffer |
 /** Mocha shows a diff of `actual` and `expected`. The message has both too, for reporters that do not. */
 function fail(scrubber: Scrubber, message: string, ...values: [actual?: Value, expected?: Value]): never {
   const [actual, expected] = values.map((value) => value && scrubber.value(value));
-  const [got, wanted] = [prettyJson(actual), prettyJson(expected)];
   const full = `${scrubber.text(message)}: expected ${stringifyJson(expected)}, got ${stringifyJson(actual).slice(0, 2000)}`;
-  throw new AssertionError({ message: full, actual: got, expected: wanted, operator: "is" });
+  throw failureWithDiff(full, prettyJson(actual), prettyJson(expected));
 }
 
 export function checkStatus({ status, body }: RestAnswer, example: Example, scrubber: Scrubber): void {
@@ -58,7 +59,16 @@ export function checkValues(answer: RestAnswer, example: Example, scrubber: Scru
   const [{ body }, { expected }] = [answer, example];
   if (expected === undefined) return;
   const seen = projection(body, expected);
-  if (!sameValue(seen, expected)) fail(scrubber, "the body differs", seen, expected);
+  if (!sameValue(seen, expected))
+    fail(scrubber, `the body differs at ${listed(mismatchesIn(seen, expected), 5)}`, seen, expected);
+}
+
+/** An example is a subset, so only its recording can tell that an edit has brought a hidden member back. */
+export function checkMembers({ body }: RestAnswer, recorded: readonly string[], scrubber: Scrubber): void {
+  const added = membersBeyond(membersIn(body), recorded);
+  if (added.length === 0) return;
+  const advice = "if that is meant, run rinse call --save again";
+  fail(scrubber, `the answer has gained ${listed(added, 5)}; ${advice}`, added, []);
 }
 
 /** A mock's values mean nothing, so the example is held against the contract: could the route ever answer this? */

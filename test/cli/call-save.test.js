@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
-import { inEnvelope } from "../support/contracts.js";
+import { inEnvelope, wsdlFor } from "../support/contracts.js";
 import { recordingServer } from "../support/http.js";
 import { contractTests, contractTestsHere } from "../support/mocha.js";
 import { LOGIN, penProject } from "../support/pens.js";
@@ -19,6 +19,7 @@ describe("rinse call --save", () => {
     const data = '{"pen":{"name":"${x}: 007","price":1.10,"password":"mine-987654"}}';
     const { code, stdout, stderr } = await project.call("PUT /pens", "--data", data, "--save", "a nib");
     assert.equal(code, 0, stdout + stderr);
+    assert.match(stdout, /are not checked: \/password\n/);
     assert.equal(
       project.text().replace(LOGIN, ""),
       `routes:
@@ -38,6 +39,30 @@ describe("rinse call --save", () => {
     assert.doesNotMatch(project.everything(), /pw-123456|ticket-4711|mine-987654/);
     assert.match((await replay(project)).output, /1 passing/);
     assert.equal(project.service.calls.length, 2);
+  });
+
+  it("fails a replay when a hidden member comes back, until the example is saved again", async () => {
+    const hiding = "types: { Pen: { onSerializing: [{ omit: [maker], direction: response }] } }\n";
+    const project = await penProject(hiding + GET);
+    await project.call("GET /pens/1", "--save", "a quill");
+    project.edit(hiding, "");
+    assert.match((await replay(project)).output, /1 failing[^]*the answer has gained \/maker;/);
+    await project.call("GET /pens/1", "--save", "a quill");
+    assert.match((await replay(project)).output, /1 passing/);
+  });
+
+  it("names a member that differs far down a long answer, and shows it in the diff", async () => {
+    const name = Array.from({ length: 20 }, (_, index) => `<Name>${String(index).repeat(600)}</Name>`).join("");
+    const operations = { Get: ["Id:int", "Name:string* Price:int"] };
+    const project = await penProject(GET, {
+      answer: () => `${name}<Price>5</Price>`,
+      files: { "mappings/pens.wsdl": wsdlFor({ operations }) },
+    });
+    await project.call("GET /pens/1", "--save", "long");
+    project.edit("routes:", "types: { GetResponse: { rename: { price: cost } } }\nroutes:");
+    const { output } = await replay(project);
+    assert.match(output, /the body differs at \/price \(missing\)/);
+    assert.doesNotMatch(output, /^\s+"0{600}"/m);
   });
 
   it("fails a replay with a diff of the XML or the JSON, and leaves an example with no recording pending", async () => {

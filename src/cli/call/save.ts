@@ -14,14 +14,20 @@ import { Redaction } from "../../telemetry/redaction.js";
 import { Scrubber } from "../../telemetry/scrubber.js";
 import type { ShownExchange } from "../../telemetry/traces/trace.js";
 import type { RestAnswer, RestRequest } from "../../testing/local-gateway.js";
+import { membersBeyond, membersIn } from "../../testing/pointers.js";
 import { recordingOf, recordingText } from "../../testing/recordings/file.js";
 import { WITHOUT_SERVICES, replay } from "../../testing/recordings/replay.js";
-import { checkValues, requestOf, scrubberFor } from "../../testing/run-example.js";
+import { requestOf } from "../../testing/run-example.js";
 import { projection } from "../../testing/subset.js";
-import { firstFree, quote } from "../../text.js";
+import { firstFree, listed, quote } from "../../text.js";
 import { decodeFile } from "../../xml/charset.js";
 import { ExampleWriter, literal } from "./example.js";
 import { MappingEdit } from "./mapping-edit.js";
+
+interface Replay {
+  readonly example: Example;
+  readonly replayed: RestAnswer;
+}
 
 function refuse(message: string): never {
   throw new RinseError("configuration", message);
@@ -70,9 +76,14 @@ export class ExampleSaver {
     const isKept = this.keeps(answer);
     const oldRecording = existsSync(this.path) ? readFileSync(this.path) : undefined;
     const newFolder = mkdirSync(dirname(this.path), { recursive: true });
+    const recording = recordingOf(exchanges);
+    let unchecked: string[];
     try {
-      writeFileSync(this.path, recordingText(recordingOf(exchanges)));
-      await this.writeExample(answer, isKept);
+      writeFileSync(this.path, recordingText(recording));
+      const { replayed, example } = await this.writeExample(answer, isKept);
+      const members = membersIn(replayed.body);
+      writeFileSync(this.path, recordingText({ ...recording, members }));
+      unchecked = isKept ? [] : membersBeyond(members, membersIn(example.expected));
     } catch (error) {
       writeFileSync(service.file, this.original);
       if (oldRecording) writeFileSync(this.path, oldRecording);
@@ -85,35 +96,36 @@ export class ExampleSaver {
       ...(variables.length > 0
         ? [`The request's secrets are not saved. Tests take them from ${variables.join(", ")}.`]
         : []),
+      ...(unchecked.length > 0
+        ? [`These values look secret or may change, and are not checked: ${listed(unchecked)}`]
+        : []),
     ];
   }
 
-  private async writeExample(answer: RestAnswer, isKept: boolean): Promise<void> {
+  private async writeExample(answer: RestAnswer, isKept: boolean): Promise<Replay> {
     const { earlier, index = 0, route, edit } = this;
     const recording = relative(dirname(route.service.file), this.path).replaceAll("\\", "/");
     const withBody = (body?: RestAnswer["body"]): string =>
       edit.withExample({ ...this.written, response: { status: answer.status, body }, recording }, this.index);
     if (!isKept) this.write(withBody());
     else if (!earlier?.recording) this.write(edit.withRecording(index, recording));
-    const replayed = await this.checkedReplay();
-    if (isKept) return;
+    const first = await this.checkedReplay();
+    if (isKept) return first;
     const name = answer.status < 300 ? route.result?.keys.at(-1) : undefined;
     const isScalar = typeof answer.body !== "object";
-    this.write(withBody(this.writer.answer(answer.body, replayed.body, isScalar ? name : "")));
-    await this.checkedReplay();
+    this.write(withBody(this.writer.answer(answer.body, first.replayed.body, isScalar ? name : "")));
+    return this.checkedReplay();
   }
 
   /** Replays the example as the files now have it, and throws unless it passes. */
-  private async checkedReplay(): Promise<RestAnswer> {
+  private async checkedReplay(): Promise<Replay> {
     const { config, route } = this;
     for (const [variable, secret] of this.writer.variables) process.env[variable] = secret;
     const plan = await openPlan(config, WITHOUT_SERVICES);
     const saved = plan.routes.find(({ key, service }) => key === route.key && service.file === route.service.file);
     const example = saved?.examples.find(({ name }) => name === this.name);
     if (!saved || !example) return refuse("the mapping has changed meanwhile");
-    const answer = await replay(config, plan, saved, example, this.path);
-    checkValues(answer, example, scrubberFor(config, saved, example));
-    return answer;
+    return { example, replayed: await replay(config, plan, saved, example, this.path) };
   }
 
   /** Whether the earlier example still passes, and so stays as written. One without a recording is never replaced. */

@@ -17,6 +17,8 @@ export interface Recording {
   readonly version: 1;
   readonly recordedAt: string;
   readonly exchanges: readonly RecordedExchange[];
+  /** Pointers to the members that the REST answer had. */
+  readonly members?: readonly string[];
 }
 
 export interface RecordedExchange {
@@ -102,6 +104,7 @@ export function readRecording(path: string): Recording {
     return refuse(`cannot be read: ${whyUnreadable(error) || messageOf(error)}`);
   }
   if (read?.version !== 1 || !Array.isArray(read.exchanges)) return refuse("is not a recording of version 1");
+  if (read.members !== undefined && !Array.isArray(read.members)) return refuse("its members are not a list");
   const broken = read.exchanges.findIndex((each: Partial<RecordedExchange> | null) => !isExchange(each));
   return broken < 0 ? (read as Recording) : refuse(`exchange ${broken + 1} lacks its operation, request or reply`);
 }

@@ -1,4 +1,3 @@
-import { AssertionError } from "node:assert";
 import type { Responder } from "../../backend/offline-transport.js";
 import type { Sent } from "../../backend/transport.js";
 import { fromPointer } from "../../codec/json/value.js";
@@ -12,8 +11,9 @@ import type { Plan, Route } from "../../mapping/plan.js";
 import type { Example } from "../../mapping/routes/examples.js";
 import { Redaction } from "../../telemetry/redaction.js";
 import { Mask, UUID } from "../../telemetry/traces/mask.js";
+import { failureWithDiff } from "../failure.js";
 import { LocalGateway, type RestAnswer } from "../local-gateway.js";
-import { requestOf, scrubberFor } from "../run-example.js";
+import { checkMembers, checkValues, requestOf, scrubberFor } from "../run-example.js";
 import { type Allowances, comparable } from "./comparison.js";
 import {
   type RecordedExchange,
@@ -27,7 +27,7 @@ import {
 /** For a plan that calls no service. It then needs none of the services' addresses and credentials. */
 export const WITHOUT_SERVICES: Pick<PlanOptions, "standIn"> = { standIn: async () => "http://no-service.invalid/" };
 
-/** Sends an example's request to a gateway of its own, whose services are the recording. Throws when the SOAP has changed. */
+/** Sends an example's request to a gateway of its own, whose services are the recording. Throws when the SOAP or the answer has changed. */
 export async function replay(
   config: Config,
   plan: Plan,
@@ -35,14 +35,19 @@ export async function replay(
   example: Example,
   path: string,
 ): Promise<RestAnswer> {
-  const player = new Player(readRecording(path), valuesIn(plan));
+  const recording = readRecording(path);
+  const player = new Player(recording, valuesIn(plan));
   const answer = await LocalGateway.once(config, { plan, responder: player.respond }, route, requestOf(route, example));
+  const scrubber = scrubberFor(config, route, example);
   const difference = player.difference();
-  if (!difference) return answer;
-  const mask = new Mask(new Redaction(config.log.redact), scrubberFor(config, route, example));
-  const [actual, expected] = [mask.xml(difference.actual), mask.xml(difference.expected)];
-  const message = `${difference.message}${firstDifferenceOf(actual, expected)}`;
-  throw new AssertionError({ message, actual, expected, operator: "is" });
+  if (difference) {
+    const mask = new Mask(new Redaction(config.log.redact), scrubber);
+    const [actual, expected] = [mask.xml(difference.actual), mask.xml(difference.expected)];
+    throw failureWithDiff(`${difference.message}${firstDifferenceOf(actual, expected)}`, actual, expected);
+  }
+  checkValues(answer, example, scrubber);
+  if (recording.members) checkMembers(answer, recording.members, scrubber);
+  return answer;
 }
 
 /** For reporters that show no diff. */
