@@ -37,6 +37,11 @@ async function refined(operations, { types, schema, answer = () => "" } = {}) {
 }
 
 describe("init --refine", () => {
+  it("names the type of each answer", async () => {
+    const { text } = await refined({ GetPens: ["", PENS], GetPen: [ID, PEN], CountPens: ["", "Result:int"] });
+    assert.deepEqual(text.match(/# Answer.*/g), ["# Answer: a list of Pen", "# Answer: Pen"]);
+  });
+
   describe("credentials", () => {
     it("come from the environment, in inputs and in headers, and callers cannot send them", async () => {
       const { api, calls } = await refined({
@@ -149,6 +154,15 @@ describe("init --refine", () => {
       const wsdl = readFileSync(join(api.folder, "shop.wsdl"));
       const turnedOn = await serveFiles({ "shop.wsdl": wsdl, "shop.yaml": text.replace(/# (faults:|- {)/g, "$1") });
       assert.equal((await turnedOn("GET /pens")).status, 422);
+    });
+
+    it("get a hint where only one of many operations has an error number and its text", async () => {
+      const others = Object.fromEntries([..."ABCDEFGHIJ"].map((letter) => [`GetPen${letter}`, ["", PEN]]));
+      const { text } = await refined({
+        ...others,
+        VerifyPen: [ID, "ErrNumber:string? ErrDescription:string? Id:int?"],
+      });
+      assert.match(text, /# - \{ when: \{ errNumber: .* text: \$result\.errDescription \}/);
     });
 
     it("are not a batch's single failures, nor a job's state", async () => {

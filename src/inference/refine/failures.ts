@@ -155,10 +155,11 @@ export function failuresOf(views: readonly OperationView[]): Failure[] {
     const path = pathIn(finding);
     const types = new Set(alike.get(path)?.map((each) => each.view.result?.slot.type));
     const isHabit = types.size > 1 && types.size * 4 >= views.length;
-    if (sign.needsCompany && !text && !isHabit && !/err|fault/i.test(path)) return [];
+    const namesError = /err|fault/i.test(path);
+    if (sign.needsCompany && !text && !isHabit && !namesError) return [];
     // Alone in a large contract, it is more likely what one thing has to say of itself.
     const isRare = (alike.get(path)?.length ?? 0) * 8 < views.length;
-    if (isRare && !sign.isCertain) return [];
+    if (isRare && !sign.isCertain && !(namesError && text)) return [];
     const isAnswer =
       alike.get(path)?.every((each) => isAboutStatus(each.view)) && !(isHabit && builtInOf(sign.place) === "boolean");
     const isCertain = sign.isCertain && !isRare && !isAnswer;

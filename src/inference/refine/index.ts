@@ -1,3 +1,4 @@
+import { type Place, itemOf, membersAt } from "../../codec/paths.js";
 import type { Shapes } from "../../codec/shapes/compiler.js";
 import { OperationShapes } from "../../codec/soap/message.js";
 import { groupBy } from "../../collections.js";
@@ -124,8 +125,10 @@ export class Refinement implements Advice {
     const rules = this.failures.own.filter(({ view }) => view.name === name);
     const { payload, view } = this.payloads.get(name) ?? {};
     const isActive = rules.some(({ isCertain }) => isCertain);
+    const result = this.views.find((each) => each.name === name)?.result;
     return {
       comments: [
+        ...(result ? answerComments(result) : []),
         ...(this.acting.has(name)
           ? ["Despite its name it seems to buy, cancel, issue or consume something, so it is a POST."]
           : []),
@@ -159,6 +162,14 @@ export class Refinement implements Advice {
       this.wrappers.size > 0 && `unwrap ${counted(this.wrappers.size, "type")}`,
     ].filter((each) => typeof each === "string");
   }
+}
+
+/** Names the type that `types` must address to change an answer. */
+function answerComments(result: Place): string[] {
+  const item = itemOf(result);
+  const slot = item ?? result.slot;
+  const name = membersAt({ slot, repeated: false }).length > 0 && slot.shapes.names.readable(slot.type);
+  return name ? [`Answer: ${item ? "a list of " : ""}${name}`] : [];
 }
 
 function respelled(views: readonly OperationView[]): OperationView[] {
