@@ -17,6 +17,12 @@ routes:
 const titlesIn = (output) => output.match(/^--- [^,\n]*/gm).map((line) => line.slice(4));
 
 describe("rinse call", () => {
+  it("says how to give a caller's credentials", async () => {
+    const files = { "gateway.yaml": `auth: { apiKeys: [{ name: a, hash: "sha256:${"0".repeat(64)}" }] }\n` };
+    const { call } = await penProject(ROUTES, { files });
+    assert.match((await call("GET /pens/1")).stdout, /HTTP 401[^]*credentials with --header/);
+  });
+
   it("shows the login, a merge's read and the write, and the hooks, with no secret", async () => {
     const { call, service } = await penProject(LOGIN + ROUTES);
     const { code, stdout } = await call("PATCH /pens/1", "--data", '{"price":1.10,"password":"mine-987654"}');

@@ -93,6 +93,10 @@ const MISTAKES = {
   "a line too far in": [routes("GET /a: GetFoo", " GET /b: GetFoo"), /^5:4 .*not indented like/],
   "a line too far out": [routes("GET /a:", "  operation: GetFoo", " status: 200"), /^6:4 .*not indented like/],
   "a route at the margin": [`${HEAD}routes:\nGET /a: GetFoo\n`, /^4:1 .*indented one step under routes/],
+  "a hook's rule outside a hook": [
+    `${routes("GET /a: GetFoo")}types: { GetFoo: { omit: [id] } }\n`,
+    /"omit"; it belongs in a hook, as in onSerializing/,
+  ],
   "a missing colon": [routes("GET /a GetFoo", "GET /b: GetFoo"), /^4:3 .*needs a colon/],
   "a colon in a text": [routes("GET /a:", "  description: Note: this"), /^5:18 .*needs quotes/],
   "an open quote": [routes('GET /a: "GetFoo', "GET /b: GetFoo"), /^4:11 this quote is never closed/],

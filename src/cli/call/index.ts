@@ -46,6 +46,8 @@ export async function call(line: string, options: CallOptions): Promise<void> {
     notesSection(traces.flatMap(({ notes }) => notes)),
     ...traces.map((trace, index) => answerSection(trace, index > 0 ? "The job's result" : undefined)),
   ]);
+  if (answer.status === 401 && exchanges.length === 0)
+    print(['Give a caller\'s credentials with --header, such as --header "X-API-Key: KEY".']);
   if (traces.some(({ status }) => status >= 300) || answer.status >= 300) process.exitCode = 1;
   if (saver) print(await saver.save(answer, exchanges));
 }

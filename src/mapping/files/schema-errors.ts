@@ -20,8 +20,7 @@ export function reportSchemaError(file: SourceFile, error: ErrorObject, all: rea
   const here = all.filter((other) => other.instancePath === instancePath);
   if (keyword === "additionalProperties") {
     const key = String(params.additionalProperty);
-    const advice = /^\w+ \//.test(key) ? "; a route is indented one step under routes" : suggestion(key, keys);
-    file.report([...path, key], "key", `unknown key ${quote(key)}${advice}`);
+    file.report([...path, key], "key", `unknown key ${quote(key)}${adviceOnKey(key, keys)}`);
   } else if (keyword === "required" || keyword === "dependencies") {
     const key = String(params.missingProperty);
     const isMisspelt = here.some((other) => didYouMean(String(other.params.additionalProperty), [key]));
@@ -32,6 +31,13 @@ export function reportSchemaError(file: SourceFile, error: ErrorObject, all: rea
     const subject = name === undefined ? "the file" : `${name === path.at(-1) ? "" : "an item of "}${quote(name)}`;
     file.report(path, "value", `${subject} ${demandOf(error, keys)}`);
   }
+}
+
+function adviceOnKey(key: string, keys: readonly string[]): string {
+  if (/^\w+ \//.test(key)) return "; a route is indented one step under routes";
+  if (keys.includes("onSerializing") && /^(omit|default|set|run)$/.test(key))
+    return `; it belongs in a hook, as in onSerializing: [{ ${key}: … }]`;
+  return suggestion(key, keys);
 }
 
 function adviceOnType(wanted: readonly string[], data: unknown): string {
