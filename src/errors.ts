@@ -86,3 +86,14 @@ export function invalidInput(found: readonly Mistake[]): RinseError {
 export function malformed(reason: string): never {
   throw new RinseError("malformed", reason);
 }
+
+const FILE_ERRORS: Record<string, string> = {
+  ENOENT: "there is no such file",
+  ENOTDIR: "there is no such file",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+};
+
+export function whyUnreadable(error: unknown): string {
+  return FILE_ERRORS[codeOf(error) ?? ""] ?? messageOf(error);
+}

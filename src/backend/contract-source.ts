@@ -1,5 +1,6 @@
 import { addressingHeaders, envelopeParts } from "../codec/soap/envelope.js";
 import { cached } from "../collections.js";
+import { loginIn } from "../basic-login.js";
 import {
   FETCH_TIMEOUT_MS,
   type HttpAnswer,
@@ -8,7 +9,6 @@ import {
   fetcherOver,
   isContractUrl,
   isUrl,
-  loginIn,
 } from "../contract/fetch.js";
 import type { Discovery } from "../contract/discovery.js";
 import { type LoadOptions, loadContract } from "../contract/load.js";

@@ -1,9 +1,9 @@
 import { existsSync, lstatSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { openContract } from "../backend/contract-source.js";
-import { isContractUrl, isUrl, whyUnreadable } from "../contract/fetch.js";
+import { isContractUrl, isUrl } from "../contract/fetch.js";
 import { contractFiles } from "../contract/save.js";
-import { RinseError } from "../errors.js";
+import { RinseError, whyUnreadable } from "../errors.js";
 import { shortPath } from "../mapping/files/problems.js";
 import { secretsOfUrl } from "../mapping/secrets.js";
 import { loginVariables } from "../inference/backend.js";

@@ -1,6 +1,6 @@
-import { RinseError } from "../errors.js";
+import { RinseError, whyUnreadable } from "../errors.js";
 import { type ContractDocument, readDocument } from "./documents.js";
-import { type Fetcher, displayed, isUrl, whyUnreadable } from "./fetch.js";
+import { type Fetcher, displayed, isUrl } from "./fetch.js";
 import { type Exchange, exchangeMetadata } from "./metadata.js";
 
 export interface Discovery {

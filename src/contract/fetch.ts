@@ -1,10 +1,10 @@
 import { readFile } from "node:fs/promises";
 import type { IncomingMessage } from "node:http";
-import { unescape } from "node:querystring";
 import { fileURLToPath } from "node:url";
 import { brotliDecompressSync, unzipSync } from "node:zlib";
+import { basicAuthorization, loginIn } from "../basic-login.js";
 import { causeOf, forbidden, worded } from "../connection-causes.js";
-import { RinseError, codeOf, messageOf } from "../errors.js";
+import { RinseError, messageOf } from "../errors.js";
 import { USER_AGENT } from "../version.js";
 
 export interface Fetched {
@@ -74,15 +74,6 @@ function adviceOn({ status, header }: HttpAnswer): string {
   return status === 401 || status === 403 ? `; it needs ${login}` : "";
 }
 
-/** The `user:password@` of a URL. */
-export function loginIn({ username, password }: URL): { user: string; password: string } | undefined {
-  return username ? { user: unescape(username), password: unescape(password) } : undefined;
-}
-
-export function basicAuthorization({ user, password }: { user: string; password: string }): string {
-  return `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
-}
-
 /** Gets a contract's documents with Node's own client. The entry's `user:password@` goes to its origin only. */
 export function fetcherFor(entry: URL): Fetcher {
   const login = loginIn(entry);
@@ -122,17 +113,6 @@ function decompressed(bytes: Buffer, encoding: string): Buffer {
   const limit = { maxOutputLength: MAX_DOCUMENT_BYTES };
   if (/gzip|deflate/i.test(encoding)) return unzipSync(bytes, limit);
   return /^br$/i.test(encoding) ? brotliDecompressSync(bytes, limit) : bytes;
-}
-
-const FILE_ERRORS: Record<string, string> = {
-  ENOENT: "there is no such file",
-  ENOTDIR: "there is no such file",
-  EISDIR: "it is a folder",
-  EACCES: "permission is denied",
-};
-
-export function whyUnreadable(error: unknown): string {
-  return FILE_ERRORS[codeOf(error) ?? ""] ?? messageOf(error);
 }
 
 export async function readLocal(url: URL): Promise<Fetched> {

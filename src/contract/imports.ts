@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { cached } from "../collections.js";
-import { RinseError } from "../errors.js";
+import { RinseError, whyUnreadable } from "../errors.js";
 import { positionIn } from "../xml/document.js";
 import { attributeOf } from "../xml/names.js";
 import { WCF_SERIALIZATION, WSDL, XSD } from "../xml/namespaces.js";
@@ -14,7 +14,7 @@ import {
   schemasIn,
   targetNamespaceOf,
 } from "./documents.js";
-import { type Fetcher, displayed, isUrl, readLocal, whyUnreadable } from "./fetch.js";
+import { type Fetcher, displayed, isUrl, readLocal } from "./fetch.js";
 import { Neighbours } from "./neighbours.js";
 import { isBuiltInNamespace } from "./xsd/built-in-schemas.js";
 import type { SchemaSource } from "./xsd/source.js";

@@ -1,19 +1,11 @@
-import { RinseError } from "../errors.js";
+import { RinseError, whyUnreadable } from "../errors.js";
 import { decodeFile } from "../xml/charset.js";
 import { parseDocument } from "../xml/document.js";
 import { normalizeLineEnds } from "../xml/escape.js";
 import { WSDL } from "../xml/namespaces.js";
 import { type XmlElement, childOf, elementsOf, serialize, textOf } from "../xml/tree.js";
 import { type ContractDocument, MAX_DEPTH, MAX_DOCUMENTS, isSchema, isWsdl, readDocument } from "./documents.js";
-import {
-  type Fetched,
-  type Fetcher,
-  MAX_DOCUMENT_BYTES,
-  displayed,
-  isContractUrl,
-  isUrl,
-  whyUnreadable,
-} from "./fetch.js";
+import { type Fetched, type Fetcher, MAX_DOCUMENT_BYTES, displayed, isContractUrl, isUrl } from "./fetch.js";
 import { startTagOf } from "./publish.js";
 
 /** Sends WS-Transfer's Get to an address, and gives the envelope that answers it. */

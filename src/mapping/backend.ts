@@ -1,5 +1,6 @@
 import type { SecureVersion } from "node:tls";
-import { isUrl, loginIn } from "../contract/fetch.js";
+import { loginIn } from "../basic-login.js";
+import { isUrl } from "../contract/fetch.js";
 import type { Port, SoapVersion } from "../contract/model.js";
 import { ADDRESSING } from "../xml/namespaces.js";
 import { type Credentials, HTTP_SCHEMES, readCredentials } from "./backend-auth.js";

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { basicAuthorization } from "../contract/fetch.js";
+import { basicAuthorization } from "../basic-login.js";
 import { RinseError, invalidInput } from "../errors.js";
 import { type Credentials, type LoginPart, type LoginSource, loginMistake, withParts } from "./backend-auth.js";
 import type { BackendAuth } from "./format.js";

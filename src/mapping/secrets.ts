@@ -1,5 +1,5 @@
 import { unescape } from "node:querystring";
-import { basicAuthorization, loginIn } from "../contract/fetch.js";
+import { basicAuthorization, loginIn } from "../basic-login.js";
 import { exactSource } from "./backend-auth.js";
 import { expand } from "./files/environment.js";
 import { Setting } from "./files/setting.js";

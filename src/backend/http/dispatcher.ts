@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { type Dispatcher, Pool, ProxyAgent, buildConnector } from "undici";
-import { basicAuthorization, loginIn } from "../../contract/fetch.js";
+import { basicAuthorization, loginIn } from "../../basic-login.js";
 import type { Connection } from "../../mapping/backend.js";
 import { forOldProxies, forOldServers } from "./sockets.js";
 import { tlsForOthers, tlsForService } from "../tls-options.js";

@@ -1,4 +1,4 @@
-import { basicAuthorization } from "../../contract/fetch.js";
+import { basicAuthorization } from "../../basic-login.js";
 import { type HttpScheme, httpSchemeOf } from "../../mapping/backend-auth.js";
 import type { BackendAuth } from "../../mapping/format.js";
 import { dispatcherFor } from "./dispatcher.js";

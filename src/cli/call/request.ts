@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { validateHeaderName, validateHeaderValue } from "node:http";
-import { whyUnreadable } from "../../contract/fetch.js";
-import { RinseError } from "../../errors.js";
+import { RinseError, whyUnreadable } from "../../errors.js";
 import type { Plan } from "../../mapping/plan.js";
 import { takesBody } from "../../mapping/routes/pattern.js";
 import type { RouteMatch } from "../../routes/request.js";

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { whyUnreadable } from "../../contract/fetch.js";
+import { whyUnreadable } from "../../errors.js";
 import type { Problem } from "./problems.js";
 import { isVisible } from "./stamp.js";
 

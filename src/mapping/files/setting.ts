@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { type Path, toPointer } from "../../codec/json/value.js";
-import { whyUnreadable } from "../../contract/fetch.js";
+import { whyUnreadable } from "../../errors.js";
 import { decodeFile } from "../../xml/charset.js";
 import { shortPath } from "./problems.js";
 import type { Origin, SourceFile } from "./source-file.js";

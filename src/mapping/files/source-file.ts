@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Document, LineCounter, type YAMLMap, isAlias, isMap, isNode, isScalar, isSeq, parseDocument } from "yaml";
 import { type Path, type ValueObject, put, toPointer } from "../../codec/json/value.js";
-import { whyUnreadable } from "../../contract/fetch.js";
+import { whyUnreadable } from "../../errors.js";
 import { decodeFile } from "../../xml/charset.js";
 import { normalizeLineEnds } from "../../xml/escape.js";
 import { expand } from "./environment.js";

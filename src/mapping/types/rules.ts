@@ -3,7 +3,7 @@ import { type Action, type HookFunction, type MemberValue, type Rule, STAGES, ty
 import type { Shapes } from "../../codec/shapes/compiler.js";
 import { ObjectShape } from "../../codec/shapes/object.js";
 import { cached, mapDefined } from "../../collections.js";
-import { whyUnreadable } from "../../contract/fetch.js";
+import { whyUnreadable } from "../../errors.js";
 import type { ComplexType, Type } from "../../contract/xsd/model.js";
 import { suggestion } from "../../text.js";
 import { shortPath } from "../files/problems.js";

@@ -1,4 +1,5 @@
-import { FETCH_TIMEOUT_MS, basicAuthorization } from "../../../contract/fetch.js";
+import { basicAuthorization } from "../../../basic-login.js";
+import { FETCH_TIMEOUT_MS } from "../../../contract/fetch.js";
 import { RinseError, isKind } from "../../../errors.js";
 import type { OAuth2Account } from "../../../mapping/format.js";
 import { BufferSink } from "../../buffer-sink.js";
