@@ -44,7 +44,7 @@ export const phraseAt = (place: Place): string => wordsAt(place).join(" ");
 export const wordsAt = (place: Place): Words => wordsOf(nameOf(place));
 
 /** Wildcards, and what .NET adds to a type for members that it does not know. */
-export const isPlumbing = (place: Place): boolean =>
+const isPlumbing = (place: Place): boolean =>
   /^(\$any|\$attributes|extensionData|dynamic(Type|Property))$/.test(nameOf(place));
 
 export const membersOf = (place: Place): Place[] => childrenOf(place).filter((each) => !isPlumbing(each));
