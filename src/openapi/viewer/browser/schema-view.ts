@@ -1,7 +1,7 @@
 import type { Api, Schema } from "./api.js";
 import { type Child, element } from "./dom.js";
 import { compactJson, plainText } from "./json.js";
-import { type FlatSchema, flatten, itemOf, nameOf, typeLabel } from "./schema.js";
+import { type FlatSchema, flatten, itemOf, typeLabel, variantLabel } from "./schema.js";
 import { chooser, disclosure, paged, prose } from "./widgets.js";
 
 const FACETS = {
@@ -78,7 +78,7 @@ export function memberView(api: Api, name: string, schema: Schema | undefined, i
 
 function variantsView(api: Api, variants: readonly Schema[]): HTMLElement {
   const shown = element("div");
-  const choices = variants.map((each) => [nameOf(each) ?? typeLabel(api, flatten(api, each)), each] as const);
+  const choices = variants.map((each) => [variantLabel(api, each), each] as const);
   const show = (variant: Schema): void => {
     const flat = flatten(api, variant);
     // Alternatives within an alternative wait for a click, because they may lead back here.

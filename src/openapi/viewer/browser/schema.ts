@@ -15,7 +15,7 @@ export interface FlatSchema {
 const alternativesOf = ({ oneOf = [], anyOf = [] }: Schema): Schema[] => [...oneOf, ...anyOf];
 const isNull = ({ type }: Schema): boolean => type === "null";
 
-export const nameOf = ({ $ref, title }: Schema): string | undefined => title ?? $ref?.split("/").at(-1);
+const nameOf = ({ $ref, title }: Schema): string | undefined => title ?? $ref?.split("/").at(-1);
 
 /** The schema and all that hold together with it, bases first, each once. */
 function partsOf(api: Api, schema: Schema): Schema[] {
@@ -68,4 +68,11 @@ export function typeLabel(api: Api, schema: FlatSchema): string {
   const { format } = item.keywords;
   const plain = item.types.join(" | ") || (item.variants.length > 0 ? "one of several" : "any");
   return `${item.name ?? plain}${"[]".repeat(depth)}${format ? ` (${format})` : ""}${schema.isNullable ? " | null" : ""}`;
+}
+
+/** A subtype goes by the `$type` that selects it. */
+export function variantLabel(api: Api, variant: Schema): string {
+  const flat = flatten(api, variant);
+  const [label] = flatten(api, flat.properties.get("$type")).keywords.enum ?? [];
+  return flat.required.has("$type") && typeof label === "string" ? label : (nameOf(variant) ?? typeLabel(api, flat));
 }
