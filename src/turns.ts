@@ -1,7 +1,7 @@
 /** Long work, which yields wherever it can be interrupted: at least once for each millisecond or so. */
 export type Work<T> = Generator<void, T, void>;
 
-const TURN_MS = 4;
+const [SHORTEST_TURN_MS, LONGEST_TURN_MS] = [0.5, 4];
 
 const waiting: (() => void)[] = [];
 
@@ -19,22 +19,27 @@ export function nextTurn(): Promise<void> {
 
 /** Does work a few milliseconds at a time. It gives a promise only when the first turn was not enough. */
 export function inTurns<T>(work: Work<T>): T | Promise<T> {
-  const step = oneTurnOf(work);
+  const step = oneTurnOf(work, LONGEST_TURN_MS);
   return step.done ? step.value : laterTurnsOf(work);
 }
 
+/**
+ * A turn is about as long as the wait for it. A small request needs several passes of the event loop, so it gets through
+ * quickly, and on a busy gateway long work still has its share.
+ */
 async function laterTurnsOf<T>(work: Work<T>): Promise<T> {
   for (;;) {
+    const paused = performance.now();
     await nextTurn();
-    const step = oneTurnOf(work);
+    const step = oneTurnOf(work, Math.min(Math.max(performance.now() - paused, SHORTEST_TURN_MS), LONGEST_TURN_MS));
     if (step.done) return step.value;
   }
 }
 
-function oneTurnOf<T>(work: Work<T>): IteratorResult<void, T> {
+function oneTurnOf<T>(work: Work<T>, ms: number): IteratorResult<void, T> {
   let step = work.next();
   if (step.done) return step;
-  for (const end = performance.now() + TURN_MS; !step.done && performance.now() < end;) step = work.next();
+  for (const end = performance.now() + ms; !step.done && performance.now() < end;) step = work.next();
   return step;
 }
 
