@@ -17,11 +17,11 @@ export interface Page {
   readonly policy: readonly string[];
 }
 
-/** Makes the gateway's own pages, styled with these sheets of a folder in `assets/`. */
+/** Makes the gateway's own pages, styled with the shared theme and these sheets of a folder in `assets/`. */
 export function pageMaker(folder: string, sheets: readonly string[]): (page: Page) => Promise<Answer> {
   const style = once(async () => {
-    const texts = sheets.map((name) =>
-      readFile(new URL(`../../assets/${folder}/${name}.css`, import.meta.url), "utf8"),
+    const texts = ["theme", ...sheets.map((name) => `${folder}/${name}`)].map((path) =>
+      readFile(new URL(`../../assets/${path}.css`, import.meta.url), "utf8"),
     );
     // A browser makes line feeds of all line ends before it checks the style's hash.
     return (await Promise.all(texts)).join("").replaceAll("\r\n", "\n");
