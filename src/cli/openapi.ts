@@ -1,6 +1,7 @@
 import { prettyJson } from "../codec/json/stringify.js";
 import { openPlan } from "../open-plan.js";
 import { openApiDocument } from "../openapi/document.js";
+import { atOnce } from "../turns.js";
 import { printProblems } from "./report.js";
 import { type TargetOptions, configFor } from "./target.js";
 
@@ -8,12 +9,6 @@ export async function openapi(target: string | undefined, options: TargetOptions
   const config = configFor(target, options);
   const plan = await openPlan(config);
   printProblems(plan.warnings);
-  console.log(
-    prettyJson(
-      openApiDocument(
-        plan.routes.filter(({ access }) => !access.internal),
-        config,
-      ),
-    ),
-  );
+  const routes = plan.routes.filter(({ access }) => !access.internal);
+  console.log(prettyJson(atOnce(openApiDocument(routes, config))));
 }

@@ -3,6 +3,7 @@ import { type ValueObject, put } from "../codec/json/value.js";
 import type { Direction } from "../codec/rules.js";
 import { cached } from "../collections.js";
 import { firstFree } from "../text.js";
+import type { Work } from "../turns.js";
 
 interface Variant {
   /** Every reference to it is this one object, which gets its target when the names are settled. */
@@ -52,10 +53,11 @@ export class Components {
   }
 
   /** Builds and names them all. `reserved` are the document's own schemas. */
-  finish(reserved: ValueObject): ValueObject {
+  *finish(reserved: ValueObject): Work<ValueObject> {
     for (const { variant, build } of this.unbuilt) {
       this.building = variant;
       variant.schema = build();
+      yield;
     }
     const schemas = { ...reserved };
     const differing = this.differing();

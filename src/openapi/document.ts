@@ -5,6 +5,7 @@ import type { Route } from "../mapping/plan.js";
 import { operationIds } from "../mapping/routes/operation-ids.js";
 import type { PathPattern } from "../mapping/routes/pattern.js";
 import { Scrubber } from "../telemetry/scrubber.js";
+import type { Work } from "../turns.js";
 import { OWN_RESPONSES, OWN_SCHEMAS } from "./common.js";
 import { Components } from "./components.js";
 import { settleExamples } from "./examples.js";
@@ -18,7 +19,11 @@ import { securityOf, securitySchemes } from "./security.js";
 import { usedComponents } from "./unused.js";
 
 /** The OpenAPI 3.1 document of these routes. `serverUrl` is where its paths start. */
-export function openApiDocument(planned: readonly Route[], config: Config, serverUrl = config.publicUrl): ValueObject {
+export function* openApiDocument(
+  planned: readonly Route[],
+  config: Config,
+  serverUrl = config.publicUrl,
+): Work<ValueObject> {
   const routes = planned.map(withoutSecrets);
   const components = new Components();
   const services = [...new Set(routes.map(({ service }) => service))];
@@ -38,14 +43,15 @@ export function openApiDocument(planned: readonly Route[], config: Config, serve
     item[route.method.toLowerCase()] = operation;
     put(paths, pattern.text, item);
     if (route.isAsync) jobs.push(jobSchema(route, new Schemas(route.service, "response", components)));
+    yield;
   }
   const tags = tagList(routes, services);
   if (jobs.length > 0) {
     paths["/jobs/{id}"] = jobPath(jobs);
     if (!tags.some(({ name }) => name === JOBS_TAG.name)) tags.push(JOBS_TAG);
   }
-  const schemas = components.finish(OWN_SCHEMAS);
-  settleExamples(operations, schemas);
+  const schemas = yield* components.finish(OWN_SCHEMAS);
+  yield* settleExamples(operations, schemas);
   return {
     openapi: "3.1.0",
     info: infoOf(services, config),
@@ -54,7 +60,7 @@ export function openApiDocument(planned: readonly Route[], config: Config, serve
     tags,
     paths,
     components: {
-      ...usedComponents(paths, { schemas, responses: OWN_RESPONSES }),
+      ...(yield* usedComponents(paths, { schemas, responses: OWN_RESPONSES })),
       securitySchemes: config.auth && securitySchemes(config.auth),
     },
   };

@@ -3,6 +3,7 @@ import { prettyJson, stringifyJson } from "../codec/json/stringify.js";
 import { type Value, type ValueObject, isObject, own, put } from "../codec/json/value.js";
 import { cached, once } from "../collections.js";
 import type { Example } from "../mapping/routes/examples.js";
+import type { Work } from "../turns.js";
 
 type Fits = (schema: Value | undefined, value: Value | undefined) => boolean;
 
@@ -23,7 +24,7 @@ export function examplesOf(
  * OpenAPI's examples must fit their schemas. A mapping's need not: one may give only a part of an answer, or have a
  * secret masked. Those move to the description of their parameter, body or response.
  */
-export function settleExamples(operations: readonly ValueObject[], schemas: ValueObject): void {
+export function* settleExamples(operations: readonly ValueObject[], schemas: ValueObject): Work<void> {
   const fits = once(() => checkerFor(schemas));
   for (const { parameters, requestBody, responses } of operations) {
     for (const owner of [...objectsIn(parameters), ...objectsIn([requestBody ?? null]), ...objectsIn(responses)]) {
@@ -31,6 +32,7 @@ export function settleExamples(operations: readonly ValueObject[], schemas: Valu
       const told = new Set(holders.flatMap((holder) => takeMisfits(holder, fits())));
       if (told.size > 0) owner.description = [owner.description, ...told].filter(Boolean).join("\n\n");
     }
+    yield;
   }
 }
 

@@ -1,11 +1,13 @@
 import { type Value, type ValueObject, isObject, valueAt } from "../codec/json/value.js";
-import { reachable } from "../collections.js";
+import type { Work } from "../turns.js";
 
 /** The components, by kind and name, that the paths lead to. */
-export function usedComponents(paths: ValueObject, components: Record<string, ValueObject>): ValueObject {
-  const used = reachable(referencesIn(paths), (reference) =>
-    referencesIn(valueAt(components, reference.split("/").slice(2))),
-  );
+export function* usedComponents(paths: ValueObject, components: Record<string, ValueObject>): Work<ValueObject> {
+  const used = new Set(referencesIn(paths));
+  for (const reference of used) {
+    for (const other of referencesIn(valueAt(components, reference.split("/").slice(2)))) used.add(other);
+    yield;
+  }
   return Object.fromEntries(
     Object.entries(components).map(([kind, all]) => [
       kind,
