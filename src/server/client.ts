@@ -1,4 +1,4 @@
-import type { IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { SocketAddress, isIP } from "node:net";
 import { TLSSocket } from "node:tls";
 import proxyAddr from "proxy-addr";
@@ -20,6 +20,21 @@ function addressIn(written = ""): string {
   return canonical.replace(/^::ffff:(?=\d+\.)/, "");
 }
 
+type Forwarded = Partial<Record<"host" | "proto" | "path", string>>;
+
+const NOT_FORWARDED: Forwarded = {};
+
+/** Each proxy appends, so only the rightmost entries come from a trusted proxy. */
+function forwardedIn(headers: IncomingHttpHeaders): Forwarded {
+  const entry = (header: string | string[] | undefined, index: number): string | undefined =>
+    header ? String(header).split(",").at(index)?.trim() : undefined;
+  return {
+    host: entry(headers["x-forwarded-host"], -1),
+    proto: entry(headers["x-forwarded-proto"], 0),
+    path: entry(headers["x-forwarded-prefix"], -1),
+  };
+}
+
 export function clientOf(
   request: IncomingMessage,
   { trustedProxies, publicUrl, mountPath = "" }: { trustedProxies?: Networks; publicUrl?: string; mountPath?: string },
@@ -28,14 +43,7 @@ export function clientOf(
   const isTrusted = (address?: string): boolean => trustedProxies?.(addressIn(address)) ?? false;
   const isProxied = isTrusted(socket.remoteAddress);
   const ip = addressIn(isProxied ? proxyAddr(request, isTrusted) : socket.remoteAddress);
-  // Each proxy appends, so only the rightmost entries come from a trusted proxy.
-  const forwarded = (name: string): string[] =>
-    isProxied && headers[`x-forwarded-${name}`] ? String(headers[`x-forwarded-${name}`]).split(",") : [];
-  const [forwardedHost, proto, path] = ["host", "proto", "prefix"].map((name) =>
-    forwarded(name)
-      .at(name === "proto" ? 0 : -1)
-      ?.trim(),
-  );
+  const { host: forwardedHost, proto, path } = isProxied ? forwardedIn(headers) : NOT_FORWARDED;
   const named = forwardedHost ?? headers.host;
   const host = named !== undefined && HOST.test(named) ? named : undefined;
   const isSecure = proto ? /^(https|wss)$/i.test(proto) : socket instanceof TLSSocket;

@@ -1,5 +1,6 @@
 import { jsonPieces } from "../../codec/json/pieces.js";
 import type { Value, ValueObject } from "../../codec/json/value.js";
+import { memoized } from "../../collections.js";
 import { callerSecretsOf, secretSourceNames } from "../../mapping/caller-login.js";
 import { bodyName } from "../../mapping/routes/body.js";
 import type { Config } from "../../mapping/config.js";
@@ -7,7 +8,7 @@ import { type Log, levelOf } from "../../telemetry/log.js";
 import { MAX_LOGGED, Redaction, redactedError } from "../../telemetry/redaction.js";
 import type { Scrubber } from "../../telemetry/scrubber.js";
 import { type Work, inTurns } from "../../turns.js";
-import type { HttpRequest, Middleware } from "../endpoint.js";
+import type { Endpoint, HttpRequest, Middleware } from "../endpoint.js";
 
 const tenths = (ms: number): number => Math.round(ms * 10) / 10;
 
@@ -18,6 +19,13 @@ const tenths = (ms: number): number => Math.round(ms * 10) / 10;
  * {"level":"info","requestId":"…","status":200,"caller":"billing","route":"GET /books/{id}","operation":"GetBook","ms":3.1}
  */
 export function accessLog(log: Log, scrubber: Scrubber, { bodies, redact }: Config["log"]): Middleware {
+  const redactionAt = (endpoint?: Endpoint): Redaction => {
+    const backend = endpoint?.route?.service.backend;
+    return new Redaction(backend?.loginSources ? [...redact, ...secretSourceNames(backend)] : redact);
+  };
+  const hasSecretPath = memoized((endpoint: Endpoint) =>
+    endpoint.pattern.placeholders.some((name) => redactionAt(endpoint).hides(name)),
+  );
   return async (ctx, next) => {
     const started = performance.now();
     await next();
@@ -27,8 +35,6 @@ export function accessLog(log: Log, scrubber: Scrubber, { bodies, redact }: Conf
     const level = match?.endpoint.isProbe && status !== 401 ? "debug" : levelOf(status);
     if (!log.isLevelEnabled(level)) return;
     const route = match?.endpoint.route;
-    const backend = (route ?? request.matches[0]?.endpoint.route)?.service.backend;
-    const redaction = new Redaction(backend?.loginSources ? [...redact, ...secretSourceNames(backend)] : redact);
     const fields = {
       requestId: id,
       status,
@@ -39,10 +45,11 @@ export function accessLog(log: Log, scrubber: Scrubber, { bodies, redact }: Conf
       ms: tenths(performance.now() - started),
       backendMs: record.backendMs && tenths(record.backendMs),
     };
-    const pattern = request.matches[0]?.endpoint.pattern;
-    const path = pattern?.placeholders.some((name) => redaction.hides(name)) ? pattern.text : request.path;
+    const [endpoint, nearest] = [match?.endpoint, request.matches[0]?.endpoint];
+    const path = [endpoint, nearest].find((each) => each && hasSecretPath(each))?.pattern.text ?? request.path;
     const details =
-      (bodies || record.error !== undefined) && (await inTurns(detailsOf(request, redaction, scrubber, bodies)));
+      (bodies || record.error !== undefined) &&
+      (await inTurns(detailsOf(request, redactionAt(route ? endpoint : nearest), scrubber, bodies)));
     log[level](details ? { ...fields, ...details } : fields, `${ctx.method} ${path}`);
   };
 }
