@@ -58,14 +58,20 @@ async function interleaved(rounds, measure, names = contenders) {
   return samples;
 }
 
-/** Two processes of one server can differ by a fifth for as long as they live, so the rounds go over several. */
+/**
+ * Two processes of one server can differ by a fifth for as long as they live, so the rounds go over several. The
+ * first to start costs a few percent more than the same server started later, so each gets to be first.
+ */
 async function steady(
   each,
   starters = Object.fromEntries(contenders.map((name) => [name, () => CONTENDERS[name](library)])),
 ) {
   const names = Object.keys(starters);
   const sets = [];
-  while (sets.length < PROCESSES) sets.push(await roundsInNewProcesses(each, starters));
+  while (sets.length < PROCESSES) {
+    const order = names.map((_, index) => names[(index + sets.length) % names.length]);
+    sets.push(await roundsInNewProcesses(each, Object.fromEntries(order.map((name) => [name, starters[name]]))));
+  }
   return Object.fromEntries(names.map((name) => [name, sets.flatMap((samples) => samples[name])]));
 }
 
