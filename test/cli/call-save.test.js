@@ -65,6 +65,19 @@ describe("rinse call --save", () => {
     assert.doesNotMatch(output, /^\s+"0{600}"/m);
   });
 
+  it("keeps the example of a long, nested answer short", async () => {
+    const row = `<Row>${"<Cell>7</Cell>".repeat(20)}<Total>140</Total></Row>`;
+    const contract = { types: { Row: "Cell:int* Total:int" }, operations: { Get: ["Id:int", "Row:Row* Price:int"] } };
+    const project = await penProject(GET, {
+      answer: () => `${row.repeat(20)}<Price>5</Price>`,
+      files: { "mappings/pens.wsdl": wsdlFor(contract) },
+    });
+    await project.call("GET /pens/1", "--save", "long");
+    const { body } = parse(project.text()).routes["GET /pens/{id}"].examples[0].response;
+    assert.deepEqual([body.row.length, body.row[14], body.price], [15, { cell: Array(6).fill(7), total: 140 }, 5]);
+    assert.match((await replay(project)).output, /1 passing/);
+  });
+
   it("fails a replay with a diff of the XML or the JSON, and leaves an example with no recording pending", async () => {
     const project = await penProject(`${GET}    examples:\n    - name: by hand\n      request: { path: { id: 2 } }\n`);
     await project.call("GET /pens/1", "--save", "a quill");

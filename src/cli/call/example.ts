@@ -15,6 +15,8 @@ import { atOnce } from "../../turns.js";
 
 /** A longer list would bury the mapping. An example's list matches the start of an answer's. */
 const MOST_ITEMS = 20;
+/** Once an example has this many values, each list gets only its first item. */
+const MANY_VALUES = 300;
 const NO_UUID = "00000000-0000-0000-0000-000000000000";
 
 /** A mapping would take `${` for a variable. */
@@ -30,6 +32,7 @@ function defaultFor(secret: string): string {
 export class ExampleWriter {
   /** The caller's secrets, by the name of the variable that replaces each. */
   readonly variables = new Map<string, string>();
+  private values = 0;
 
   constructor(
     private readonly redaction: Redaction,
@@ -68,12 +71,17 @@ export class ExampleWriter {
         : undefined;
     if (Array.isArray(real)) {
       if (!Array.isArray(replayed)) return undefined;
-      const items = real.slice(0, MOST_ITEMS).map((item, index) => this.answer(item, replayed[index]));
+      const items = real
+        .slice(0, MOST_ITEMS)
+        .map((item, index) =>
+          index > 0 && this.values >= MANY_VALUES ? undefined : this.answer(item, replayed[index]),
+        );
       const kept = items.filter((item) => item !== undefined);
       // An empty list would say that the answer's is empty.
       return kept.length > 0 || real.length === 0 ? kept : undefined;
     }
     if (!sameValue(real, replayed) || this.scrubber.value(real) !== real) return undefined;
+    this.values++;
     if (typeof real !== "string") return real;
     return real.includes(HIDDEN) ? undefined : literal(real);
   }
