@@ -56,6 +56,7 @@ export async function init(wsdl: string, { out = ".", force = false, user, refin
   if (hasLogin) console.log(`The login is not saved: set ${loginVariables(name).join(" and ")} before serving.`);
   if (refine) printChecklist(mappings);
   console.log(`\nNext: ${serveCommand(shortPath(mappingFolder))}`);
+  console.log(`To try it without the service, point backend.url at: rinse mock ${inShell(entry)}`);
   if (!refine) console.log(refineOffer(refinementsFor(contract)));
 }
 
@@ -76,10 +77,10 @@ function printChecklist(mappings: readonly InferredMapping[]): void {
     );
 }
 
-function serveCommand(folder: string): string {
-  if (folder === "mappings") return "rinse serve";
-  return /[^\w./\\:-]/.test(folder) ? `rinse serve "${folder}"` : `rinse serve ${folder}`;
-}
+const inShell = (path: string): string => (/[^\w./\\:-]/.test(path) ? `"${path}"` : path);
+
+const serveCommand = (folder: string): string =>
+  folder === "mappings" ? "rinse serve" : `rinse serve ${inShell(folder)}`;
 
 /** The location with the login in it, as `openContract` takes it. */
 function withLogin(wsdl: string, login: string | undefined): { location: string; hasLogin: boolean } {

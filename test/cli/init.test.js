@@ -49,6 +49,7 @@ describe("rinse init", () => {
     await site.stop();
     assert.equal(stderr, "");
     assert.match(stdout, /shop\.wsdl and 1 import\n.*shop\.yaml with 1 route\n\nNext: rinse serve "my api.mappings"/);
+    assert.match(stdout, /rinse mock "my api.wsdl.shop.shop\.wsdl"\n/);
     assert.deepEqual(readdirSync(join(cwd, "my api/wsdl/shop")), ["shop.wsdl", "xsd0.xsd"]);
     assert.match(await describedIn(join(cwd, "my api")), /"thread"/);
   });
