@@ -29,9 +29,9 @@ function validatorFor(format: Format): ValidateFunction {
       readFileSync(new URL(`../../../schema/${format}.schema.json`, import.meta.url), "utf8"),
       scalarsAsText,
     );
-    return new Ajv({ allErrors: true, verbose: true, strict: false, meta: false, validateSchema: false }).compile(
-      schema,
-    );
+    // A file is checked once, so optimising the generated code costs more than it saves.
+    const options = { strict: false, meta: false, validateSchema: false, inlineRefs: false, code: { optimize: false } };
+    return new Ajv({ ...options, allErrors: true, verbose: true }).compile(schema);
   });
 }
 
