@@ -1,6 +1,6 @@
 module.exports = {
   timeout: 60_000,
   require: "test/support/cleanup.js",
-  // With --parallel. Mocha's default leaves a core free, which is half of a small machine.
-  jobs: require("node:os").availableParallelism(),
+  // With --parallel. Mocha would leave a core free, and tests also spend time waiting.
+  jobs: require("node:os").availableParallelism() + 1,
 };
