@@ -34,6 +34,11 @@ export const isAccessKey = (place: Place): boolean => isText(place) && KEY.test(
 /** What a login may have given. */
 export const isSessionName = (place: Place): boolean => isText(place) && SESSION.test(spelt(place));
 
+/** In a login's result, a name such as `sessionKeyValue` is enough. `sessionTimeout` is not. */
+export const mentionsSession = (place: Place): boolean =>
+  isText(place) &&
+  /(session(id|guid|handle|token|key)|token|ticket)(value|part|string|str|text|data)$/.test(spelt(place));
+
 export const isAccountName = (place: Place): boolean => isText(place) && ACCOUNT.test(spelt(place));
 
 export const isUserName = (place: Place): boolean =>

@@ -5,7 +5,14 @@ import { misfitOf } from "../../mapping/login-sources.js";
 import { childrenOf, nameOf } from "../inputs.js";
 import { type OperationView, isPositionalText } from "../view.js";
 import { wordsOf } from "../words.js";
-import { isAccessKey, isLoginName, isPassword, isSessionName, managesAccounts } from "./credential-names.js";
+import {
+  isAccessKey,
+  isLoginName,
+  isPassword,
+  isSessionName,
+  managesAccounts,
+  mentionsSession,
+} from "./credential-names.js";
 import { type SessionSource, leavesOf, rootOf } from "./credentials.js";
 import { membersOf, pathOf, phraseAt } from "./draft.js";
 
@@ -78,7 +85,7 @@ function sessionSource(
   const offered = isSimple
     ? [result]
     : leavesOf({ ...result, keys: [] }).map((each) => ({ ...each, keys: [...result.keys, ...each.keys] }));
-  const token = isSimple ? result : offered.find(isSessionName);
+  const token = isSimple ? result : (offered.find(isSessionName) ?? offered.find(mentionsSession));
   const ownInputs = new Set(allLeavesOf(login).map(spelt));
   const isFirstEverywhere =
     others.filter(({ root }) => isPositionalText(childrenOf(root)[0])).length >= 0.8 * others.length;
