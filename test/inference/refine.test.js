@@ -105,6 +105,14 @@ describe("init --refine", () => {
       assert.match(calls[1].text, /Ticket>t-1</);
     });
 
+    it("is found when its token has a longer name than the input that takes it", async () => {
+      const { mapping } = await refined({
+        Login: ["User:string Password:string", "SessionTimeout:int SessionKeyValue:string"],
+        GetPens: ["SessionKey:string", PENS],
+      });
+      assert.deepEqual(mapping.backend.input, { sessionKey: "$login.sessionKeyValue" });
+    });
+
     it("is found where Axis has numbered the parameters", async () => {
       const thing = "in0:string in1:string";
       const operations = {
@@ -220,6 +228,12 @@ describe("init --refine", () => {
         ["Transfer_Delete", "piTransferID:int", "", "DELETE /transfers/{key}"],
         ["Transfer_GetAll", "", PENS, "GET /transfers"],
       ],
+      "take their noun from the port type when the names are lone verbs": [
+        ["get", "id:int", PEN, "GET /shops/{id}"],
+        ["delete", "id:int", "", "DELETE /shops/{id}"],
+        ["suspend", "id:int", "", "POST /shops/{id}/suspend"],
+      ],
+      "read ListOf as a list": [["ListOfPens", "", PENS, "GET /pens"]],
       "give a bare id to the noun after By": [
         ["GetMaker", "id:int", PEN, "GET /makers/{id}"],
         ["GetPenByMaker", "id:int", PEN, "GET /makers/{makerId}/pen"],

@@ -6,6 +6,7 @@ import type { Port } from "../../contract/model.js";
 import { counted } from "../../text.js";
 import type { Call } from "../calls.js";
 import type { Advice, RouteExtras } from "../advice.js";
+import { subjectOf } from "../names.js";
 import { type OperationView, plainViews } from "../view.js";
 import { comment, literal } from "../yaml.js";
 import { cookieHint, fillLines, loginLines } from "./backend.js";
@@ -58,6 +59,7 @@ export class Refinement implements Advice {
       plainViews(
         new Map([...operations].map(([name, { operation }]) => [name, new OperationShapes(operation, shapes)])),
       ),
+      port,
     );
     const others = surroundings.others.map((other): [Port, OperationView[]] => [
       other.port,
@@ -172,7 +174,10 @@ function answerComments(result: Place): string[] {
   return name ? [`Answer: ${item ? "a list of " : ""}${name}`] : [];
 }
 
-function respelled(views: readonly OperationView[]): OperationView[] {
-  const spellings = spellingsOf(views.map(({ spelling }) => spelling.name));
+function respelled(views: readonly OperationView[], { portType }: Port): OperationView[] {
+  const spellings = spellingsOf(
+    views.map(({ spelling }) => spelling.name),
+    subjectOf(portType.local),
+  );
   return views.map((view, index) => ({ ...view, spelling: spellings[index] ?? view.spelling }));
 }

@@ -28,16 +28,31 @@ function withoutWord(parts: Parts, end: "first" | "last"): Parts {
     .filter(({ length }) => length > 0);
 }
 
-/** Each operation's name as the whole contract shows it to be meant. */
-export function spellingsOf(names: readonly string[]): Spelling[] {
+/** Each operation's name as the whole contract shows it to be meant. `subject` is what its port type is about. */
+export function spellingsOf(names: readonly string[], subject: Words): Spelling[] {
   const original = names.map(partsOf);
-  const all = withoutShared(withoutShared(original, "first"), "last").map(withoutDo);
+  const all = withoutShared(withoutShared(original, "first"), "last").map(withoutDo).map(withoutOf);
   const verbs = verbPlaces(all);
-  return all.map((parts, index) => ({
-    name: parts === original[index] ? (names[index] ?? "") : nameOf(parts),
-    verbAt: verbs[index],
-  }));
+  const borrowsNoun = subject.length > 0 && hasLoneVerbs(all);
+  return all.map((parts, index) => {
+    if (borrowsNoun && isLone(parts)) return { name: nameOf([subject, ...parts]), verbAt: subject.length };
+    return { name: parts === original[index] ? (names[index] ?? "") : nameOf(parts), verbAt: verbs[index] };
+  });
 }
+
+const isLone = (parts: Parts): boolean => parts.flat().length === 1;
+
+/** Some vendors have a service for each thing, with operations such as get, add and delete. */
+function hasLoneVerbs(all: readonly Parts[]): boolean {
+  const lone = all.filter(isLone).flat(2);
+  return lone.length > 1 && lone.length * 3 >= all.length * 2 && lone.some((word) => intentOf(word) === "get");
+}
+
+/** ListOfPens lists pens. */
+const withoutOf = (parts: Parts): Parts => {
+  const [verb, second, ...rest] = parts[0] ?? [];
+  return verb === "list" && second === "of" && rest.length > 0 ? parts.with(0, [verb, ...rest]) : parts;
+};
 
 const withoutDo = (parts: Parts): Parts => {
   const [first, second] = parts.flat();
