@@ -233,6 +233,14 @@ describe("init --refine", () => {
         ["delete", "id:int", "", "DELETE /shops/{id}"],
         ["suspend", "id:int", "", "POST /shops/{id}/suspend"],
       ],
+      "lose a shared do, whatever follows it": [
+        ["doGetPens", "", PENS, "GET /pens"],
+        ["doFeedback", "Text:string", "", "POST /feedback"],
+      ],
+      "take a plural before the verb for one thing when ById names its key": [
+        ["Pens_Get", "", PENS, "GET /pens"],
+        ["Pens_GetById", "id:int", PEN, "GET /pens/{id}"],
+      ],
       "read ListOf as a list": [["ListOfPens", "", PENS, "GET /pens"]],
       "give a bare id to the noun after By": [
         ["GetMaker", "id:int", PEN, "GET /makers/{id}"],

@@ -1,9 +1,9 @@
-import { membersAt } from "../../codec/paths.js";
+import { isList, membersAt } from "../../codec/paths.js";
 import type { Call } from "../calls.js";
 import { type Key, childrenOf, isSelf, nameOf } from "../inputs.js";
 import { KEY_ENDINGS, keyOf, spelling } from "../keys.js";
 import { intentOf, isAlsoNoun } from "../verbs.js";
-import { type Words, camel, identityOf, singular } from "../words.js";
+import { type Words, camel, identityOf, isPlural, singular } from "../words.js";
 
 /** Gives calls the keys and nouns that their names mean. */
 export function withClearKeys(calls: readonly Call[]): Call[] {
@@ -11,6 +11,7 @@ export function withClearKeys(calls: readonly Call[]): Call[] {
   const marksRequired = calls.some((call) => call.keys.some((key) => isRequiredIn(call, key)));
   return calls
     .map(withoutLoneVerb)
+    .map(withSingleNoun)
     .map(withoutKeyPrefixes)
     .map((call) => withNamedKey(call, calls))
     .map((call) => withoutPositionalKeys(call, calls))
@@ -27,6 +28,14 @@ function withoutLoneVerb(call: Call): Call {
   const [word = "", more] = call.noun;
   const isVerb = !/^(act|)$/.test(intentOf(word) ?? "") && !isAlsoNoun(word);
   return isVerb && !more ? { ...call, noun: [] } : call;
+}
+
+/** Orders_GetById gets one order: the plural only names the group of operations. */
+function withSingleNoun(call: Call): Call {
+  const { words, verb, owner, noun, qualifier, result } = call;
+  const isGroupName = words[0] !== verb && owner.length === 0 && isPlural(noun);
+  const givesOne = result !== undefined && !isList(result) && /^by (id|key)$/.test(qualifier.join(" "));
+  return isGroupName && givesOne ? { ...call, noun: singular(noun) } : call;
 }
 
 /** `piOrderID` starts with a programmer's note on its type, and so does its placeholder unless that is named here. */

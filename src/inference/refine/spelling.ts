@@ -66,7 +66,7 @@ function withoutShared(all: readonly Parts[], end: "first" | "last"): readonly P
   // An acronym's prefix runs into the next acronym, as in WSPDFPrint.
   const count = end === "first" ? all.filter((parts) => wordOf(parts).startsWith(word)).length : sharing.length;
   if (sharing.length < 2 || count < all.length * (all.length < 5 ? 1 : 0.8)) return all;
-  const isNoise = end === "first" ? !intentOf(word) : SUFFIX.test(word);
+  const isNoise = end === "first" ? word === "do" || !intentOf(word) : SUFFIX.test(word);
   // In Order_Get and Order_Delete, the shared word is all that they are about.
   const keepsNoun = (parts: Parts): boolean => {
     const rest = withoutWord(parts, end).flat();
