@@ -1,4 +1,5 @@
 import { fromPointer, toPointer } from "../codec/json/value.js";
+import { isMistake } from "../codec/mistake-texts.js";
 import { startsWith } from "../codec/paths.js";
 import type { Meter } from "../codec/scalars/scalar.js";
 import type { Content } from "../codec/soap/envelope.js";
@@ -14,8 +15,7 @@ export function* mistakesIn(route: Route, { body }: Content, options?: CheckOpti
   const mistakes = yield* route.service.validator.check(root, body, encoded, options);
   const awaited = route.service.loginResult ? loginUsesIn(route.inputs.assignments) : [];
   const isAwaited = ({ pointer = "", detail }: Mistake): boolean =>
-    /^(is required|must have one of)/.test(detail) &&
-    awaited.some(({ keys }) => startsWith(keys, fromPointer(pointer)));
+    isMistake(detail, "required", "noBranch") && awaited.some(({ keys }) => startsWith(keys, fromPointer(pointer)));
   return mistakes.filter((mistake) => !isAwaited(mistake)).map((mistake) => asCallerSeesIt(route, mistake));
 }
 

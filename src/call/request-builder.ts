@@ -1,4 +1,5 @@
 import type { SoapRequest } from "../backend/transport.js";
+import { isMistake } from "../codec/mistake-texts.js";
 import { type Content, type Envelope, writeEnvelope } from "../codec/soap/envelope.js";
 import type { WritingStyle } from "../codec/writing.js";
 import { RinseError, invalidInput, isKind } from "../errors.js";
@@ -95,7 +96,7 @@ export class RequestBuilder {
       // A `move` can also hide a broken choice, or a missing companion member, until the envelope is written.
       if (
         (this.route.operation.request.carried && !this.route.service.hooks.hasFunctions) ||
-        mistakes.every(({ detail }) => detail === "is required")
+        mistakes.every(({ detail }) => isMistake(detail, "required"))
       )
         throw invalidInput(mistakes.map((mistake) => asCallerSeesIt(this.route, mistake)));
       throw new RinseError("internal", "A hook left a value that the contract does not allow.", {

@@ -7,6 +7,7 @@ import { DataShape } from "./documents/data-shape.js";
 import { DocumentSlot } from "./documents/slot.js";
 import { sameValue } from "./json/equal.js";
 import { type Value, type ValueObject, isObject, keysOf, own, pointerStep, toPointer } from "./json/value.js";
+import { MISTAKES } from "./mistake-texts.js";
 import type { Meter } from "./scalars/scalar.js";
 import { DictionaryShape } from "./shapes/dictionary.js";
 import { type Excused, type Member, isEncodedNull, isGiven, mistakesIn } from "./shapes/layout.js";
@@ -111,7 +112,7 @@ class Validation {
     if (!Array.isArray(items)) return this.report("must be an array");
     yield* this.visitEach(item, items);
     if (items.length > max) this.report(`must have at most ${max} items`);
-    if (items.length < min) this.report(`must have at least ${min} items`);
+    if (items.length < min) this.report(`${MISTAKES.tooFew} ${min} items`);
   }
 
   private *visitData(slot: DocumentSlot, data: Value): Work<void> {
@@ -162,7 +163,7 @@ class Validation {
       if (this.hasEnough) return;
       if (shape.member(key) || key === "$type" || (key === "$nil" && takesNil)) continue;
       const known = shape.members.flatMap((member) => (member.isHidden ? [] : member.key));
-      this.report(`is not in the contract${suggestion(key, known)}`, key.slice(0, LONGEST_SHOWN_KEY));
+      this.report(`${MISTAKES.unknown}${suggestion(key, known)}`, key.slice(0, LONGEST_SHOWN_KEY));
       if (isDue()) yield;
     }
     if (takesNil && object.$nil !== undefined && object.$nil !== true) this.report("must be true", "$nil");
@@ -170,7 +171,7 @@ class Validation {
 
   /** Checks required members, choices and `$nil`. */
   private checkPresence(slot: Slot, shape: ObjectShape, object: ValueObject): void {
-    if (!slot.isElement && own(object, "$type") !== undefined) this.report("is not in the contract", "$type");
+    if (!slot.isElement && own(object, "$type") !== undefined) this.report(MISTAKES.unknown, "$type");
     const excused = this.filled(shape);
     const isNil = shape.isNil(object);
     if (isNil && !slot.declaration.nillable) this.report("must not be null", shape.text?.key ?? "$nil");
@@ -178,7 +179,7 @@ class Validation {
       if (isNil && !shape.attributes.includes(member) && isGiven(member, object))
         this.report('must not be given beside "$nil"', member.key);
       const isOutsideLayout = member.role === "attribute" || (member.role === "text" && !isNil);
-      if (isOutsideLayout && isLacking(member, object, excused)) this.report("is required", member.key);
+      if (isOutsideLayout && isLacking(member, object, excused)) this.report(MISTAKES.required, member.key);
     }
     if (!shape.layout || isNil || shape.isRaw(object)) return;
     const mayLack: Excused = this.encoded ? (member) => isEncodedNull(member, object) || excused(member) : excused;

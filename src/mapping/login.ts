@@ -1,5 +1,6 @@
 import { Hooks } from "../codec/hooks.js";
 import { type ValueObject, setAt } from "../codec/json/value.js";
+import { isMistake } from "../codec/mistake-texts.js";
 import { shapesUnder } from "../codec/shapes/reach.js";
 import { Shapes } from "../codec/shapes/compiler.js";
 import { ObjectShape } from "../codec/shapes/object.js";
@@ -57,7 +58,7 @@ export function readLoginRoute(
     valuesOf(assignments, loginContext(route, "")),
     encoded,
   ))
-    if (detail === "is required")
+    if (isMistake(detail, "required"))
       setting.keyError(`the login's input "${pointer.slice(1).replaceAll("/", ".")}" is required`);
   return route;
 }

@@ -1,6 +1,7 @@
 import { isData } from "../codec/documents/data-shape.js";
 import { toJsonNumber } from "../codec/json/decimals.js";
 import { type Value, type ValueObject, fromPointer, numberFrom, put, toPointer } from "../codec/json/value.js";
+import { isMistake } from "../codec/mistake-texts.js";
 import { type Field, findPlace, isList, itemOf, rootPlace } from "../codec/paths.js";
 import { keyMistake } from "../codec/plain-xml/keys.js";
 import { isPlainXml } from "../codec/plain-xml/shape.js";
@@ -67,7 +68,7 @@ export function readSupplier(
     const keys = fromPointer(pointer);
     if (sourcesAt.has(pointer) || setting.lost(...keys)) continue;
     const message = `"${[name, ...keys].join(".")}" ${detail}`;
-    if (detail.startsWith("is not in the contract")) setting.within(keys).keyError(message);
+    if (isMistake(detail, "unknown")) setting.within(keys).keyError(message);
     else setting.within(keys).error(message);
   }
   return { supply, sources, fromLogin, constant: sourcesAt.size === 0 ? constant : undefined };

@@ -1,5 +1,6 @@
 import { asCallerSeesIt, mistakesIn } from "../call/mistakes.js";
 import { type Value, type ValueObject, isObject, setAt, toPointer, valueAt } from "../codec/json/value.js";
+import { MISTAKES } from "../codec/mistake-texts.js";
 import { findPlace, startsWith } from "../codec/paths.js";
 import type { Meter } from "../codec/scalars/scalar.js";
 import type { Content } from "../codec/soap/envelope.js";
@@ -35,7 +36,7 @@ export function* bind(
   );
   if (route.operation.request.carried) {
     for (const keys of yield* hiddenIn(inputs.root.slot, root))
-      mistakes.push(asCallerSeesIt(route, { pointer: toPointer(keys), detail: "is not in the contract" }));
+      mistakes.push(asCallerSeesIt(route, { pointer: toPointer(keys), detail: MISTAKES.unknown }));
   }
   mistakes.push(...reservedIn(root, inputs));
   assign(root, inputs.assignments, request, mistakes);
@@ -91,7 +92,7 @@ function rootFrom({ body: place, assignments }: Inputs, body: Value | undefined)
   const needsObject =
     place.keys.length === 0 ||
     assignments.some(({ place: { keys } }) => keys.length > place.keys.length && startsWith(keys, place.keys));
-  if (body === undefined && place.keys.length > 0) throw invalidInput([{ pointer: "", detail: "is required" }]);
+  if (body === undefined && place.keys.length > 0) throw invalidInput([{ pointer: "", detail: MISTAKES.required }]);
   if (needsObject && body !== undefined && !isObject(body))
     throw invalidInput([{ pointer: "", detail: "must be an object" }]);
   if (place.keys.length === 0) return (body as ValueObject | undefined) ?? {};

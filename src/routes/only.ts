@@ -1,4 +1,5 @@
 import { type ValueObject, isObject, keysOf, own, put, setAt, toPointer } from "../codec/json/value.js";
+import { MISTAKES } from "../codec/mistake-texts.js";
 import { type Place, startsWith } from "../codec/paths.js";
 import { MAX_MISTAKES, type Mistake } from "../errors.js";
 import type { Filling } from "../formats/parameters.js";
@@ -51,7 +52,7 @@ export function refuseHidden({ inputs: { only, body }, merge }: Route, root: Val
       if (mistakes.length >= MAX_MISTAKES) return;
       if (key === "$type" || isOpen(only, keys)) continue;
       if (isHidden(only, keys)) {
-        const detail = `is not in the contract${suggestion(key.slice(0, 200), openIn(outer))}`;
+        const detail = `${MISTAKES.unknown}${suggestion(key.slice(0, 200), openIn(outer))}`;
         mistakes.push({ pointer: toPointer(keys.slice(body.keys.length)), detail });
         setAt(holder, [key], undefined);
         continue;

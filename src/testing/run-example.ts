@@ -2,6 +2,7 @@ import { effectOn } from "../codec/hook-effects.js";
 import { sameValue } from "../codec/json/equal.js";
 import { prettyJson, stringifyJson } from "../codec/json/stringify.js";
 import { type Value, fromPointer, isObject, mapValues, own, valueAt } from "../codec/json/value.js";
+import { isMistake } from "../codec/mistake-texts.js";
 import type { Field } from "../codec/paths.js";
 import { ObjectShape } from "../codec/shapes/object.js";
 import { mistakesInField } from "../codec/texts.js";
@@ -81,8 +82,8 @@ export function checkShape(route: Route, { body }: RestAnswer, { expected }: Exa
     value === null ? [] : mistakesInField(result, value, new Validator(() => () => true), operation.request.encoded);
   const reasons = [
     ...mistakes
-      .filter(({ detail }) => !/^(needs "\$type"|must have at least)/.test(detail))
-      .filter(({ pointer = "", detail }) => !(detail.startsWith("is not in the contract") && hasKey(body, pointer)))
+      .filter(({ detail }) => !isMistake(detail, "noType", "tooFew"))
+      .filter(({ pointer = "", detail }) => !(isMistake(detail, "unknown") && hasKey(body, pointer)))
       .map(({ pointer, detail }) => `${pointer || "the body"} ${detail}`),
     ...omittedIn(route, result, value).map((key) => `"${key}" is omitted by a hook`),
   ];

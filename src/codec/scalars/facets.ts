@@ -8,6 +8,7 @@ import { Scope } from "../../xml/names.js";
 import { digitsOf, toJsonNumber } from "../json/decimals.js";
 import { sameValue } from "../json/equal.js";
 import { type Value, type ValueObject, numberFrom } from "../json/value.js";
+import { MISTAKES } from "../mistake-texts.js";
 import { type Pattern, compilePattern } from "./pattern/index.js";
 import { type Scalar, collapse } from "./scalar.js";
 
@@ -82,7 +83,7 @@ function lengthChecks({ measure }: Scalar, { length, minLength = length, maxLeng
   return [
     (text) => {
       const size = measure.of(text);
-      if (size < Number(minLength)) return `must have at least ${minLength} ${measure.unit}`;
+      if (size < Number(minLength)) return `${MISTAKES.tooFew} ${minLength} ${measure.unit}`;
       return size > Number(maxLength) ? `must have at most ${maxLength} ${measure.unit}` : undefined;
     },
   ];

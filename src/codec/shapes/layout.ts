@@ -1,5 +1,6 @@
 import type { Occurrence } from "../../contract/xsd/model.js";
 import { type ValueObject, keysOf, own } from "../json/value.js";
+import { MISTAKES } from "../mistake-texts.js";
 import type { Slot } from "./slot.js";
 
 /** One key of a JSON object. */
@@ -111,7 +112,7 @@ export function mistakesIn(node: LayoutNode, object: ValueObject, excused: Excus
         .map(({ key }) => key)
         .join(" + "),
     );
-    return [{ detail: `must have one of: ${options.join(", ")}` }];
+    return [{ detail: `${MISTAKES.noBranch}: ${options.join(", ")}` }];
   }
   const branch = branchFor(node, object);
   if (branch) return mistakesIn(branch, object, excused);
@@ -126,10 +127,10 @@ function leafMistakes({ member, min, max }: Leaf, object: ValueObject, excused: 
   if (!isGiven(member, object)) {
     const isExcused = min === 0 || excused(member) || member.slot.declaration.fixed !== undefined;
     if (isExcused) return [];
-    if (value === undefined) return [{ key, detail: "is required" }];
+    if (value === undefined) return [{ key, detail: MISTAKES.required }];
     return [{ key, detail: value === null ? "must not be null" : "must not be empty" }];
   }
   if (!member.repeated || !Array.isArray(value) || member.role === "any") return [];
-  if (value.length < min) return [{ key, detail: `must have at least ${min} items` }];
+  if (value.length < min) return [{ key, detail: `${MISTAKES.tooFew} ${min} items` }];
   return value.length > max ? [{ key, detail: `must have at most ${max} items` }] : [];
 }

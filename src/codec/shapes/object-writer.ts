@@ -3,6 +3,7 @@ import type { Work } from "../../turns.js";
 import { escapeText } from "../../xml/escape.js";
 import type { StringCarrier } from "../documents/carriers.js";
 import { type Value, type ValueObject, isObject, own } from "../json/value.js";
+import { MISTAKES } from "../mistake-texts.js";
 import type { Rest, Writing } from "../writing.js";
 import { type LayoutNode, type Leaf, type Member, branchFor, isEncodedNull, isGiven, mistakesIn } from "./layout.js";
 import { XSI_NIL } from "./marks.js";
@@ -19,7 +20,7 @@ function* writeWithAttributes(shape: ObjectShape, object: ValueObject, writing: 
     const value = own(object, key) ?? null;
     writing.path.push(key);
     if (value === null) {
-      if (required) writing.attribute(slot.name, slot.declaration.fixed ?? writing.fail("is required"));
+      if (required) writing.attribute(slot.name, slot.declaration.fixed ?? writing.fail(MISTAKES.required));
     } else if (role === "attributes") {
       yield* slot.shape.write(value, writing) ?? [];
     } else {
@@ -90,7 +91,7 @@ function gather(node: LayoutNode, object: ValueObject, leaves: Leaf[], writing: 
 
 function writeFixed({ slot }: Member, writing: Writing): undefined {
   const name = writing.qualify(slot.name);
-  writing.text += `<${name}>${escapeText(slot.declaration.fixed ?? writing.fail("is required"))}</${name}>`;
+  writing.text += `<${name}>${escapeText(slot.declaration.fixed ?? writing.fail(MISTAKES.required))}</${name}>`;
 }
 
 function writeMember(member: Member, value: Value, writing: Writing): Rest {

@@ -7,6 +7,7 @@ import { XSD } from "../../xml/namespaces.js";
 import { isData } from "../documents/data-shape.js";
 import { FinishingFrame, type Frame, settled } from "../frames.js";
 import { type Value, isObject, own } from "../json/value.js";
+import { MISTAKES } from "../mistake-texts.js";
 import type { Reading } from "../reading.js";
 import { typeLabel } from "../type-names.js";
 import type { Rest, Writing } from "../writing.js";
@@ -154,7 +155,7 @@ export class Slot {
       (this.shape.hasFreeKeys || isData(this.type)) &&
       !(isObject(value) && "value" in value && this.subtypes().length > 0);
     if (label === undefined || !isObject(value) || isOwnKey) {
-      if (this.isAbstract) return `needs "$type"${suggestion("", this.concreteLabels())}`;
+      if (this.isAbstract) return `${MISTAKES.noType}${suggestion("", this.concreteLabels())}`;
       const bare = this.type.kind === "any" ? bareTypeOf(value, encoded, this.shapes.schemas) : undefined;
       return { shape: bare ? this.shapeFor(bare) : this.shape, content: value };
     }

@@ -5,6 +5,7 @@ import { invalidInput } from "../../errors.js";
 import type { Route } from "../../mapping/plan.js";
 import { storedPlace } from "../../mapping/routes/merge.js";
 import { mistakesIn } from "../../call/mistakes.js";
+import { isMistake } from "../../codec/mistake-texts.js";
 import { MergePatch, asBody, isTouched, wouldErase } from "../../formats/merge-patch.js";
 import { type Work, inTurns } from "../../turns.js";
 import { defaultsFor, fillDefaults } from "../defaults.js";
@@ -71,8 +72,7 @@ export function* checkPatchAlone(route: Route, { content, meter }: RouteRequest)
     typeof findPlace(root, [...body.keys, ...fromPointer(pointer)].join(".")) !== "string";
   const mistakes = (yield* mistakesIn(route, content, { counts: isGiven, meter })).filter(
     ({ pointer, detail }) =>
-      !/^(must have one of|needs "\$type")/.test(detail) &&
-      !(detail.startsWith("is not in the contract") && isOfSubtype(pointer)),
+      !isMistake(detail, "noBranch", "noType") && !(isMistake(detail, "unknown") && isOfSubtype(pointer)),
   );
   if (mistakes.length > 0) throw invalidInput(mistakes);
 }
