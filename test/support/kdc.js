@@ -28,9 +28,10 @@ SHOP.TEST = {
 }
 `,
   );
+  writeFileSync(file("kdc.conf"), `[logging]\nkdc = FILE:${file("kdc.log")}\n`);
   const settings = {
     KRB5_CONFIG: file("krb5.conf"),
-    KRB5_KDC_PROFILE: file("krb5.conf"),
+    KRB5_KDC_PROFILE: file("kdc.conf"),
     KRB5CCNAME: `FILE:${file("tickets")}`,
     KRB5RCACHETYPE: "none",
   };
@@ -47,7 +48,7 @@ SHOP.TEST = {
   chmodSync(file("service.keytab"), 0o644);
   const child = spawn("setpriv", ["--pdeathsig", "KILL", "krb5kdc", "-n"], { env, stdio: "ignore" });
   const closed = once(child, "close");
-  afterTest(() => child.kill() && closed);
+  afterTest(() => child.kill("SIGKILL") && closed);
   await eventually(async () => run("kinit", "-k", "-t", file("alice.keytab"), "alice"));
-  return { file };
+  return { file, child, admin: (...values) => run("kadmin.local", ...values) };
 }

@@ -1,13 +1,13 @@
-import { createHash } from "node:crypto";
 import { RinseError } from "../../../errors.js";
 import type { KerberosAccount } from "../../../mapping/format.js";
-import type { Cancellation } from "../../cancellation.js";
+import { Cancellation } from "../../cancellation.js";
 import { credentialsRefused } from "../../failures.js";
 import { Refusal } from "../../outcome.js";
 import { type Grant, SignIn } from "../../sign-in.js";
 import type { ContextOptions, Protection, SecurityContext, WindowsAccount } from "../context.js";
 import * as gssapi from "./gssapi.js";
 import { KdcQueue } from "./kdc-queue.js";
+import { type Ticket, obtainTicket, releaseTicket } from "./ticket.js";
 
 const { FLAGS } = gssapi;
 /** MIT Kerberos adds this base to the error codes of RFC 4120. */
@@ -17,6 +17,9 @@ const REFUSALS = new Set([6, 18, 23, 24, 31].map((code) => KRB5_ERRORS + code));
 const UNKNOWN_SERVICE = KRB5_ERRORS + 7;
 const SIGNED = FLAGS.mutual | FLAGS.replay | FLAGS.sequence | FLAGS.integrity;
 const WANTED: Record<Protection, number> = { none: FLAGS.mutual, sign: SIGNED, seal: SIGNED | FLAGS.confidentiality };
+/** Shares of a ticket's lifetime. The last part is left unused, since the service's clock may be ahead. */
+const [RENEWED_AT, USED_UNTIL] = [0.75, 0.95];
+const EARLY_RETRY_MS = 30_000;
 
 function failure(error: unknown, spn?: string): unknown {
   if (!(error instanceof gssapi.GssError)) return error;
@@ -30,42 +33,51 @@ function failure(error: unknown, spn?: string): unknown {
   return new RinseError("unreachable", `The gateway cannot sign in with Kerberos: ${why}.`, { internal });
 }
 
-function storeOf({ user, password, keytab }: KerberosAccount): Record<string, string> {
-  if (password !== undefined) return { password };
-  if (keytab === undefined) return {};
-  // The library keeps a named cache for good, so a reload must find the same one.
-  const name = createHash("sha256").update(`${user}\0${keytab}`).digest("hex");
-  return { client_keytab: `FILE:${keytab}`, ccache: `MEMORY:rinse-${name}` };
-}
-
 /** Holds one ticket-granting ticket for all sign-ins, and gets the next before it runs out. */
 export class KerberosTickets implements WindowsAccount {
   private readonly queue = new KdcQueue();
-  private readonly signIn = new SignIn(() => this.queue.run(() => this.acquire()));
-  private credential: gssapi.Handle = [null];
+  /** Apart from `queue`, so that a silent KDC holds up no call that the present ticket can serve. */
+  private readonly renewals = new KdcQueue();
+  private readonly signIn = new SignIn(() => this.renew());
+  private ticket?: Ticket;
+  /** Until then calls do not wait for a renewal, and do not fail with it. */
+  private usableUntil = 0;
+  private nextEarlyTry = 0;
+  private isClosed = false;
 
   constructor(private readonly account: KerberosAccount) {}
 
   async begin(options: ContextOptions, cancellation: Cancellation): Promise<SecurityContext> {
-    await this.signIn.current(cancellation);
+    if (Date.now() >= this.usableUntil) await this.signIn.current(cancellation);
+    else if (Date.now() >= this.nextEarlyTry) this.signIn.current(new Cancellation()).catch(() => {});
     const spn = this.account.spn ?? options.spn;
-    return new KerberosContext({ ...options, spn }, this.queue, () => this.credential);
+    return new KerberosContext({ ...options, spn }, this.queue, () => this.ticket?.credential ?? [null]);
   }
 
   close(): void {
-    void this.queue.run(() => gssapi.releaseCredential(this.credential));
+    this.isClosed = true;
+    void this.queue.run(() => this.hold(undefined));
   }
 
-  private async acquire(): Promise<Grant<gssapi.Handle>> {
+  private async renew(): Promise<Grant<Ticket>> {
+    const started = Date.now();
     try {
-      const { credential, seconds } = await gssapi.acquireCredential(this.account.user, storeOf(this.account));
-      gssapi.releaseCredential(this.credential);
-      this.credential = credential;
+      const ticket = await this.renewals.run(() => obtainTicket(this.account));
+      await this.queue.run(() => (this.isClosed ? releaseTicket(ticket) : this.hold(ticket)));
+      const life = ticket.seconds * 1000;
       // Another program renews the process's own ticket, so that one is checked again within a minute.
-      return { value: credential, lifetime: Math.min(seconds * 750, this.account.user ? Infinity : 60_000) };
+      if (!this.account.user) return { value: ticket, lifetime: Math.min(life * RENEWED_AT, 60_000) };
+      this.usableUntil = started + life * USED_UNTIL;
+      return { value: ticket, lifetime: life * RENEWED_AT };
     } catch (error) {
+      this.nextEarlyTry = Date.now() + EARLY_RETRY_MS;
       throw failure(error);
     }
+  }
+
+  private hold(ticket: Ticket | undefined): void {
+    releaseTicket(this.ticket);
+    this.ticket = ticket;
   }
 }
 

@@ -52,6 +52,11 @@ function bind() {
     releaseSet: func("release_oid_set", handle),
     releaseCredential: func("release_cred", handle),
     deleteContext: func("delete_sec_context", handle, any),
+    // These are libkrb5's, which the GSSAPI library links to. GSSAPI cannot destroy a cache that has a name.
+    openKrb5: library.func("krb5_init_context", "int32_t", [handle]),
+    closeKrb5: library.func("krb5_free_context", "void", [any]),
+    findCache: library.func("krb5_cc_resolve", "int32_t", [any, "str", handle]),
+    destroyCache: library.func("krb5_cc_destroy", "int32_t", [any, any]),
     // This is libc's `_exit`, which the GSSAPI library links to.
     exit: library.func("_exit", "void", ["int"]),
   };
@@ -138,6 +143,13 @@ export async function acquireCredential(
 
 export function releaseCredential(credential: Handle): void {
   if (credential[0]) gss().releaseCredential([0], credential);
+}
+
+export function destroyCache(name: string): void {
+  const [krb5, cache]: [Handle, Handle] = [[null], [null]];
+  if (gss().openKrb5(krb5) !== 0) return;
+  if (gss().findCache(krb5[0], name, cache) === 0) gss().destroyCache(krb5[0], cache[0]);
+  gss().closeKrb5(krb5[0]);
 }
 
 export function deleteContext(context: Handle): void {
