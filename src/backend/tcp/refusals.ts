@@ -34,6 +34,13 @@ export function hungUpEarly({ details }: RinseError): Refusal {
   return new Refusal("bad-reply", message, details);
 }
 
+/** Not a `Refusal`, because a streamed operation begins before the service has the whole request. */
+export function streamCutOff({ details }: RinseError): RinseError {
+  const message =
+    "The service broke off a streamed call, as it does when the request is larger than the binding's maxReceivedMessageSize.";
+  return new RinseError("bad-reply", message, details);
+}
+
 export function notNetTcp(internal: string): RinseError {
   return new RinseError("unreachable", "The service does not answer in net.tcp. Check backend.url.", { internal });
 }

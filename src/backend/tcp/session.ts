@@ -7,11 +7,12 @@ import { ADDRESSING } from "../../xml/namespaces.js";
 import { BinaryDecoder, TEXT_TYPE } from "../binary/decoder.js";
 import type { Cancellation } from "../cancellation.js";
 import { checkReplySize, connectionError } from "../failures.js";
+import { Refusal } from "../outcome.js";
 import type { Payload } from "../payload.js";
 import type { ReplySink } from "../transport.js";
 import { AddressingScan } from "./addressing.js";
 import { END, FRAME, envelopeRecord, readChunkSize, readFault, readSize, sized } from "./framing.js";
-import { framingFault, hungUpEarly } from "./refusals.js";
+import { framingFault, hungUpEarly, streamCutOff } from "./refusals.js";
 import type { TcpConnection } from "./connection.js";
 
 export interface Call<T> {
@@ -37,6 +38,8 @@ const SIZE_GRACE_MS = 200;
 const LARGEST_DICTIONARY = 1024 * 1024;
 /** WCF can give a session up after a fault that the operation did not declare. */
 const UNDECLARED_FAULT = /\/(dispatcher|addressing|addressing\/soap)\/fault$/;
+/** WCF ends the action of a declared fault in this word too. */
+const ANY_FAULT = /fault$/i;
 const NO_KNOWN_MESSAGE = `${ADDRESSING}/unspecified`;
 
 /** One connection after its preamble. It carries one call at a time. */
@@ -45,6 +48,7 @@ export class Session {
   private isSpent = false;
   private hasEnded = false;
   private isSending = false;
+  private hasFault = false;
 
   constructor(
     readonly connection: TcpConnection,
@@ -63,6 +67,11 @@ export class Session {
     );
   }
 
+  /** Whether the reply shows that the request's size is allowed. A stream can be answered before it has been read. */
+  get hasTakenAll(): boolean {
+    return !this.isStreamed || !(this.isSending || this.hasFault);
+  }
+
   /** Resolves when the sink has had the whole reply. */
   async call<T>(call: Call<T>): Promise<void> {
     call.sink.start(200, HEADERS);
@@ -72,6 +81,8 @@ export class Session {
       void this.send(call);
       await this.readRecord(await this.fromConnection(this.connection.byte()), call);
     } catch (error) {
+      if (this.isStreamed && (error instanceof Refusal || (call.mayBeTooLarge && isKind(error, "connection-lost"))))
+        throw streamCutOff(error);
       // A service reads all of a sized message before it does anything.
       if (this.isSending && !this.isStreamed && isKind(error, "connection-lost")) throw hungUpEarly(error);
       throw isKind(error, "malformed") ? unreadable(error, "The service's reply") : error;
@@ -127,7 +138,9 @@ export class Session {
     // Mono's faults name no message at all.
     if (related !== NO_KNOWN_MESSAGE && related.toLowerCase() !== call.messageId)
       malformed("it answers another message (RelatesTo)");
-    this.isSpent = UNDECLARED_FAULT.test(headers.get("Action")?.trim() ?? "");
+    const action = headers.get("Action")?.trim() ?? "";
+    this.isSpent = UNDECLARED_FAULT.test(action);
+    this.hasFault = ANY_FAULT.test(action);
   }
 
   private async readEnvelope<T>({ sink, doubles, cancellation }: Call<T>): Promise<AddressingScan> {

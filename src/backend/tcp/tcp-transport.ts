@@ -80,7 +80,7 @@ export class TcpTransport implements Transport {
       return sink.end();
     }).then(answered, failedAfterSending);
     if ("error" in outcome) return outcome;
-    this.largestAccepted = Math.max(this.largestAccepted, message.length);
+    if (session.hasTakenAll) this.largestAccepted = Math.max(this.largestAccepted, message.length);
     if (this.settings.keepAlive) this.pool.put(session);
     else session.end();
     return outcome;
