@@ -1,19 +1,13 @@
 import { type Socket, connect, isIP } from "node:net";
 import { type SecureContext, connect as connectTls } from "node:tls";
+import type { ByteStream, Layer } from "../byte-stream.js";
 
 /** The socket is paused while this much waits to be read. */
 const HIGH_WATER = 256 * 1024;
 const KEEP_ALIVE_MS = 15_000;
 
-/** Signs or encrypts the bytes of a connection. */
-export interface Layer {
-  encode(parts: readonly Buffer[]): Buffer[];
-  /** Gives what is complete so far, and throws when that fails its check. */
-  decode(chunk: Buffer): Buffer[];
-}
-
 /** A socket with promise-based reads. */
-export class TcpConnection {
+export class TcpConnection implements ByteStream {
   /** Whether the service's host accepted the connection. */
   wasConnected = false;
   /** Called when bytes come, or the connection ends, while nobody reads. */

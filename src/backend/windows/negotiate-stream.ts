@@ -1,8 +1,8 @@
 import { RinseError, messageOf } from "../../errors.js";
 import type { Cancellation } from "../cancellation.js";
 import { Refusal } from "../outcome.js";
+import type { ByteStream, Layer } from "../byte-stream.js";
 import type { Protection, SecurityContext } from "./context.js";
-import type { Layer, TcpConnection } from "../tcp/connection.js";
 
 const [DONE, ERROR, IN_PROGRESS] = [0x14, 0x15, 0x16];
 const MAX_ROUNDS = 8;
@@ -21,7 +21,7 @@ export class SignInRefused extends Refusal {
 
 /** The handshake of MS-NNS. From then on the connection protects all that it carries. */
 export async function negotiateStream(
-  connection: TcpConnection,
+  connection: ByteStream,
   context: SecurityContext,
   least: Protection,
   cancellation: Cancellation,
@@ -53,7 +53,7 @@ function failed(why: string): RinseError {
   return new RinseError("unreachable", `The Windows sign-in failed: ${why}.`);
 }
 
-async function exactly(connection: TcpConnection, length: number): Promise<Buffer> {
+async function exactly(connection: ByteStream, length: number): Promise<Buffer> {
   const bytes = Buffer.alloc(length);
   for (let at = 0; at < length;) at += (await connection.read(length - at)).copy(bytes, at);
   return bytes;
