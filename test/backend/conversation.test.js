@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { createHmac } from "node:crypto";
+import { setTimeout as delay } from "node:timers/promises";
 import { authority, serverCertificate } from "../support/certificates.js";
 import { faultOf, inEnvelope } from "../support/contracts.js";
 import { ECHO, shop } from "../support/gateway.js";
@@ -9,9 +10,9 @@ const policy = `<Policy xmlns="http://schemas.xmlsoap.org/ws/2004/09/policy"><Tr
 const key = Buffer.alloc(32, 7);
 
 /** A service that issues tokens for the password "right", and checks each call's signature. */
-async function conversing(password) {
+async function conversing(password, onCall) {
   const state = { begun: 0, known: new Set(), done: 0 };
-  const answer = ({ operation, text }, response) => {
+  const answer = async ({ operation, text }, response) => {
     if (text.includes("/Issue<")) {
       const id = `urn:context:${++state.begun}`;
       if (!text.includes(">right<")) return faultOf("e:FailedAuthentication", "No.");
@@ -24,7 +25,9 @@ async function conversing(password) {
     if (!state.known.has(/urn:context:\d+/.exec(text)[0])) return faultOf("e:BadContextToken", "Unknown.");
     const signature = createHmac("sha1", key).update(/<SignedInfo.*<\/SignedInfo>/.exec(text)[0]);
     if (!text.includes(signature.digest("base64"))) return faultOf("e:InvalidSecurity", "Wrong signature.");
-    if (operation === "Echo") state.done++;
+    if (operation !== "Echo") return "";
+    await onCall?.(state);
+    state.done++;
     return "";
   };
   const backend = { auth: { usernameToken: { user: "ann", password } } };
@@ -40,6 +43,20 @@ describe("a secure conversation", () => {
     state.known.clear();
     assert.equal(await call(), 200);
     assert.deepEqual([state.begun, state.done], [2, 4]);
+  });
+
+  it("sends its first call ahead of the others", async () => {
+    const doneBefore = [];
+    const { call } = await conversing("right", ({ done }) => doneBefore.push(done) && delay(20));
+    assert.deepEqual(await Promise.all([call(), call(), call()]), [200, 200, 200]);
+    assert.deepEqual(doneBefore.map(Boolean), [false, true, true]);
+  });
+
+  it("does not keep the others waiting for a first call that is slow", async () => {
+    const held = [];
+    const untilAllHaveCome = () => new Promise((resolve) => held.push(resolve) === 3 && held.forEach((go) => go()));
+    const { call } = await conversing("right", untilAllHaveCome);
+    assert.deepEqual(await Promise.all([call(), call(), call()]), [200, 200, 200]);
   });
 
   it("is not tried again at once with a refused password", async () => {

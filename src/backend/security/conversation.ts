@@ -3,7 +3,7 @@ import { RinseError, isKind } from "../../errors.js";
 import type { BackendSettings } from "../../mapping/backend.js";
 import { isCallersLogin } from "../../mapping/caller-login.js";
 import type { TrustVersion } from "../../mapping/message-security.js";
-import { type Cancellation, withDeadline } from "../cancellation.js";
+import { type Cancellation, waitAtMost, withDeadline } from "../cancellation.js";
 import { credentialsRefused, loginRefused, unreachable } from "../failures.js";
 import { type Outcome, valueOf } from "../outcome.js";
 import type { Grant } from "../sign-in.js";
@@ -12,6 +12,8 @@ import { ContextCheck, UNKNOWN_CONTEXT, type ShortMessage, shortReplySink } from
 import { type TrustRequest, cancelRequest, issueRequest, issuedContext } from "./trust.js";
 
 const CANCEL_MS = 2000;
+/** CoreWCF can lose one of two calls that reach it together, mostly just after it has started. So the first goes ahead. */
+const HEAD_START_MS = 500;
 const REFUSALS = /^(FailedAuthentication|InvalidSecurity(Token)?|FailedCheck)$/;
 
 /** What a conversation's own messages take from the call that began it. */
@@ -28,6 +30,7 @@ export class Conversation {
   private context?: ConversationContext;
   private calls = 0;
   private isForgotten = false;
+  private headStart?: Promise<unknown>;
   private ending?: Promise<void>;
   private onIdle?: () => void;
 
@@ -68,8 +71,11 @@ export class Conversation {
   ): Promise<Outcome<T | typeof UNKNOWN_CONTEXT>> {
     this.calls++;
     try {
+      if (this.headStart) await this.headStart;
       const secured = { ...request, context: this.context };
-      const outcome = await this.transport.send(secured, new ContextCheck(sink), cancellation, declaration);
+      const sending = this.transport.send(secured, new ContextCheck(sink), cancellation, declaration);
+      this.headStart ??= waitAtMost(HEAD_START_MS, sending).catch(() => {});
+      const outcome = await sending;
       this.isForgotten ||= "value" in outcome && outcome.value === UNKNOWN_CONTEXT;
       return outcome;
     } finally {
