@@ -4,7 +4,7 @@ import { keyMistake } from "../../codec/plain-xml/keys.js";
 import { isPlainXml, plainXmlType } from "../../codec/plain-xml/shape.js";
 import type { Shapes } from "../../codec/shapes/compiler.js";
 import { MessageShape } from "../../codec/soap/message.js";
-import { mapDefined } from "../../collections.js";
+import { cached, mapDefined } from "../../collections.js";
 import type { Operation } from "../../contract/model.js";
 import type { ElementDeclaration } from "../../contract/xsd/model.js";
 import { didYouMean, listed } from "../../text.js";
@@ -31,14 +31,19 @@ export function declares({ input }: Operation, path: string, shapes: Shapes): bo
   return membersAt(rootPlace(headers)).some(({ key }) => leadsInto(path, key));
 }
 
+/** Each route asks for these, and the answer takes all routes. */
+const undeclaredPaths = new WeakMap<Service, string[]>();
+
 /** The paths in `backend.soapHeaders` that go with every call, because no route's binding declares them. */
-export function headersForAll(mapping: Setting<WrittenMapping>, { port, shapes }: Service): string[] {
-  const operations = mapDefined(Object.values(mapping.value.routes ?? {}), (route) =>
-    port.operations.get(typeof route === "string" ? route : route?.operation),
-  );
-  return Object.keys(mapping.value.backend?.soapHeaders ?? {}).filter(
-    (path) => !operations.some((operation) => declares(operation, path, shapes)),
-  );
+export function headersForAll(mapping: Setting<WrittenMapping>, service: Service): string[] {
+  return cached(undeclaredPaths, service, () => {
+    const operations = mapDefined(Object.values(mapping.value.routes ?? {}), (route) =>
+      service.port.operations.get(typeof route === "string" ? route : route?.operation),
+    );
+    return Object.keys(mapping.value.backend?.soapHeaders ?? {}).filter(
+      (path) => !operations.some((operation) => declares(operation, path, service.shapes)),
+    );
+  });
 }
 
 /** The elements for those of these paths that the operation's binding does not declare. */
