@@ -35,6 +35,16 @@ export function flattened(text: string): string {
   return text;
 }
 
+/** Empties `chunks` as it goes, so that they can be freed. */
+export function* concatenated(chunks: Buffer[]): Work<Buffer> {
+  const whole = Buffer.allocUnsafe(chunks.reduce((sum, { length }) => sum + length, 0));
+  for (let end = whole.length, chunk = chunks.pop(); chunk; chunk = chunks.pop()) {
+    chunk.copy(whole, (end -= chunk.length));
+    yield;
+  }
+  return whole;
+}
+
 const RUN_LENGTH = 1024;
 
 /** A sorted copy, by merging. It is stable. */

@@ -1,7 +1,11 @@
+import { setTimeout as delay } from "node:timers/promises";
+
 /** Long work, which yields wherever it can be interrupted: at least once for each millisecond or so. */
 export type Work<T> = Generator<void, T, void>;
 
 const [SHORTEST_TURN_MS, LONGEST_TURN_MS] = [0.5, 4];
+/** Garbage collections come in bursts. After one, work rests, so that the requests that it held up do not meet the next. */
+const [STALL_MS, REST_MS] = [20, 5];
 
 const waiting: (() => void)[] = [];
 
@@ -31,8 +35,10 @@ async function laterTurnsOf<T>(work: Work<T>): Promise<T> {
   for (;;) {
     const paused = performance.now();
     await nextTurn();
-    const step = oneTurnOf(work, Math.min(Math.max(performance.now() - paused, SHORTEST_TURN_MS), LONGEST_TURN_MS));
+    const resumed = performance.now();
+    const step = oneTurnOf(work, Math.min(Math.max(resumed - paused, SHORTEST_TURN_MS), LONGEST_TURN_MS));
     if (step.done) return step.value;
+    if (performance.now() - resumed > STALL_MS) await delay(REST_MS);
   }
 }
 

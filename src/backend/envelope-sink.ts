@@ -2,6 +2,7 @@ import { Attachments } from "../codec/attachments.js";
 import type { Departures } from "../codec/departures.js";
 import { unreadable } from "../codec/soap/message-reader.js";
 import { RinseError, isKind } from "../errors.js";
+import { concatenated } from "../pace.js";
 import { type Work, inTurns } from "../turns.js";
 import { SNIFF_BYTES, TextStream, rivalCharset } from "../xml/charset.js";
 import { type MediaType, parseMediaType } from "../xml/media-type.js";
@@ -79,7 +80,7 @@ export class EnvelopeSink<T extends { fault?: unknown }> implements ReplySink<Re
   }
 
   private *readWhole(): Work<void> {
-    const bytes = yield* joined(this.parts);
+    const bytes = yield* concatenated(this.parts);
     const { envelope, charset, attachments } = isPackage(bytes, this.type)
       ? yield* unpack(bytes, this.type)
       : { envelope: bytes, charset: this.type.parameters.get("charset"), attachments: [] };
@@ -127,14 +128,4 @@ function* isValidIn(charset: string | undefined, bytes: Buffer): Work<boolean> {
     if (isKind(error, "malformed", "unsupported-type")) return false;
     throw error;
   }
-}
-
-/** Empties `chunks` as it goes, so that they can be freed. */
-function* joined(chunks: Buffer[]): Work<Buffer> {
-  const whole = Buffer.allocUnsafe(chunks.reduce((sum, { length }) => sum + length, 0));
-  for (let end = whole.length, chunk = chunks.pop(); chunk; chunk = chunks.pop()) {
-    chunk.copy(whole, (end -= chunk.length));
-    yield;
-  }
-  return whole;
 }

@@ -2,6 +2,8 @@ import type { IncomingMessage } from "node:http";
 import type Koa from "koa";
 import type { Lease } from "../backend/budget.js";
 import { RinseError } from "../errors.js";
+import { concatenated } from "../pace.js";
+import { inTurns } from "../turns.js";
 
 /** What a body parser earlier in the host's app leaves behind. */
 interface ParsedRequest {
@@ -51,7 +53,7 @@ export async function readBody(ctx: Koa.Context, limit: number, lease?: Lease): 
       }
     };
     req.on("data", take);
-    req.on("end", () => resolve(chunks.length === 1 ? (chunks.pop() as Buffer) : Buffer.concat(chunks.splice(0))));
+    req.on("end", () => resolve(chunks.length === 1 ? (chunks.pop() as Buffer) : inTurns(concatenated(chunks))));
     req.on("error", () => reject(left())).on(ABORTED, reject);
   });
 }

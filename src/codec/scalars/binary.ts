@@ -1,7 +1,11 @@
 import { type TextOrWork, findInSlices } from "../../pace.js";
 import { type Scalar, ifString } from "./scalar.js";
 
-const withoutSpace = (text: string): string => text.replace(/[ \t\r\n]+/g, "");
+const SPACES = ["\n", " ", "\r", "\t"];
+
+/** On megabytes of text, `includes` takes a fraction of the pattern's time. */
+const withoutSpace = (text: string): string =>
+  SPACES.some((space) => text.includes(space)) ? text.replace(/[ \t\r\n]+/g, "") : text;
 
 export function isBase64(text: string): boolean {
   const end = text.search(/[^A-Za-z0-9+/]/);
