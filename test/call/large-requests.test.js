@@ -183,6 +183,12 @@ describe("work on a value", () => {
     assert.equal(atOnce(canonicalJson(objectOf(keys))), JSON.stringify(objectOf(keys.toSorted())));
   });
 
+  it("reads long lists whole, also one within another and one that ends with a run", () => {
+    const long = (count) => numbered(count, (index) => (index % 3 ? index : { index }));
+    const value = [long(16_384), ...long(9000), { last: long(8193) }];
+    assert.deepEqual(parseJson(JSON.stringify(value), 9), value);
+  });
+
   it("copies it, giving way", () => {
     const value = parseJson(`{"a":[${times(20_000, '{"b":[1.50]}')}],"c":{}}`, 9);
     const copy = atOnce(cloning(value));

@@ -31,8 +31,25 @@ export function* parsingJson(text: string, maxDepth: number): Work<Value> {
   const parser = new JsonParser(text, maxDepth);
   for (;;) {
     const value = parser.advance();
+    if (parser.longArrays.length > 0) yield* filling(parser.longArrays.splice(0));
     if (value !== undefined) return value;
     yield;
+  }
+}
+
+/** An array that has its place in the document, and does not have its items yet. */
+interface LongArray {
+  readonly whole: Value[];
+  readonly runs: Value[][];
+}
+
+function* filling(arrays: readonly LongArray[]): Work<void> {
+  for (const { whole, runs } of arrays) {
+    let at = 0;
+    for (let run = runs.shift(); run; run = runs.shift()) {
+      yield;
+      for (const item of run) whole[at++] = item;
+    }
   }
 }
 
@@ -60,13 +77,19 @@ class OpenContainer {
     }
   }
 
-  /** An array is copied to drop its spare capacity. */
-  end(): Value {
-    return this.object ?? (this.runs ? ([] as Value[]).concat(...this.runs, this.items) : this.items.slice());
+  /** A short array is copied to drop its spare capacity. A long one is added to `unfilled`. */
+  end(unfilled: LongArray[]): Value {
+    const { object, runs, items } = this;
+    if (!runs) return object ?? items.slice();
+    const whole = new Array<Value>(runs.length * ITEMS_PER_RUN + items.length);
+    runs.push(items);
+    unfilled.push({ whole, runs });
+    return whole;
   }
 }
 
 class JsonParser {
+  readonly longArrays: LongArray[] = [];
   private at: number;
   private readonly open: OpenContainer[] = [];
   /** Which key came after which. A key that is met again need not be cut out and hashed. */
@@ -131,7 +154,7 @@ class JsonParser {
     }
     if (!this.take(object ? "}" : "]")) this.expected(object ? '"," or "}"' : '"," or "]"');
     this.open.pop();
-    return holder.end();
+    return holder.end(this.longArrays);
   }
 
   private key(object: ValueObject): string {
