@@ -16,6 +16,9 @@ export interface Packed {
 export const PLAIN_LENGTH = 1024 * 1024;
 export const PIECE_LENGTH = 64 * 1024;
 
+/** Most pieces end just past their length. Spare room would count towards the next full garbage collection. */
+const USUAL_PIECE_BYTES = PIECE_LENGTH + 1024;
+
 const FASTEST = { params: { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 18 } };
 
 export function packInto(packed: Packed, bytes: Buffer): void {
@@ -25,7 +28,7 @@ export function packInto(packed: Packed, bytes: Buffer): void {
 
 export function* unpacked(packed: Packed | undefined): Iterable<Buffer> {
   for (const piece of packed?.pieces ?? [])
-    yield brotliDecompressSync(Buffer.from(piece, "base64"), { chunkSize: 2 * PIECE_LENGTH });
+    yield brotliDecompressSync(Buffer.from(piece, "base64"), { chunkSize: USUAL_PIECE_BYTES });
 }
 
 /** A text of any length. */
