@@ -5,7 +5,7 @@ import { cloning } from "../../dist/codec/json/copy.js";
 import { parseJson } from "../../dist/codec/json/parse.js";
 import { atOnce } from "../../dist/turns.js";
 import { tempFolder } from "../support/cleanup.js";
-import { startRinse } from "../support/cli.js";
+import { startRinseApart } from "../support/cli.js";
 import { wsdlFor } from "../support/contracts.js";
 import { shop, soapService } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
@@ -42,7 +42,10 @@ describe("a large request", () => {
     const service = await soapService(answer);
     const mapping = { version: 1, wsdl: "shop.wsdl", backend: { url: service.url }, routes: { "POST /echo": "Echo" } };
     const cwd = tempFolder({ "shop.wsdl": wsdlFor(contract), "shop.yaml": mapping });
-    const api = await startRinse(["serve", "shop.yaml"], { cwd, env: { NODE_OPTIONS: "--max-old-space-size=64" } });
+    const api = await startRinseApart(["serve", "shop.yaml"], {
+      cwd,
+      env: { NODE_OPTIONS: "--max-old-space-size=64" },
+    });
     for (const [body, members, headers] of [
       [`{"longs":[${times(40_000, "1")}]}`, `<Longs>${`<${LONG}>1</${LONG}>`.repeat(40_000)}</Longs>`],
       [`{"item":[${times(150_000, "{}")}]}`, "<Item></Item>".repeat(150_000)],

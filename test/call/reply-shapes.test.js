@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { gunzipSync } from "node:zlib";
 import { tempFolder } from "../support/cleanup.js";
-import { startRinse } from "../support/cli.js";
+import { startRinseApart } from "../support/cli.js";
 import { serveMapping, shop, soapService } from "../support/gateway.js";
 import { LARGE_REPLIES, wsdlOf } from "../support/large-replies.js";
 
@@ -33,7 +33,7 @@ describe("a large reply", () => {
   ]) {
     it(`fits a heap of 64 MB: ${megabytes} MB of ${name}`, () =>
       check(name, megabytes * 1e6, (mapping, files) =>
-        startRinse(["serve", "shop.yaml"], {
+        startRinseApart(["serve", "shop.yaml"], {
           cwd: tempFolder({ ...files, "shop.yaml": mapping }),
           env: { NODE_OPTIONS: "--max-old-space-size=64" },
         }),

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { tempFolder } from "../support/cleanup.js";
-import { startRinse } from "../support/cli.js";
+import { startRinse, startRinseApart } from "../support/cli.js";
 import { wsdlFor } from "../support/contracts.js";
 import { soapService } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
@@ -29,15 +29,15 @@ async function hookedFiles(answer, timeout) {
   return { service, folder: tempFolder({ "shop.wsdl": wsdlFor(contract), "hooks.mjs": HOOKS, "shop.yaml": mapping }) };
 }
 
-async function served(answer, timeout) {
+async function served(start, answer, timeout) {
   const { service, folder } = await hookedFiles(answer, timeout);
-  return Object.assign(await startRinse(["serve", folder]), { calls: service.calls });
+  return Object.assign(await start(["serve", folder]), { calls: service.calls });
 }
 
 const item = (headers) => ({ body: { name: "a" }, headers, signal: AbortSignal.timeout(8000) });
 
 describe("a hook that never ends", () => {
-  const hanging = () => served(({ members }) => members, "500ms");
+  const hanging = () => served(startRinse, ({ members }) => members, "500ms");
   const { headers: key } = keyed("k");
 
   it("on a request gives 500, sends nothing, and frees the key", async () => {
@@ -62,7 +62,7 @@ describe("under rinse serve, a hook's stray", () => {
   for (const stray of ["rejection", "throw"])
     it(`${stray} is logged, and harms no other request`, async () => {
       const { open, answer } = gate();
-      const api = await served(answer);
+      const api = await served(startRinseApart, answer);
       const other = api("POST /echo", item()).catch((error) => error);
       await received(api, 1);
       const own = api("POST /echo", item({ "x-stray": stray })).catch(() => {});

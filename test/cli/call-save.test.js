@@ -4,12 +4,12 @@ import { join } from "node:path";
 import { parse } from "yaml";
 import { inEnvelope, wsdlFor } from "../support/contracts.js";
 import { recordingServer } from "../support/http.js";
-import { contractTests, contractTestsHere } from "../support/mocha.js";
+import { contractTests } from "../support/mocha.js";
 import { LOGIN, penProject } from "../support/pens.js";
 import { sendJson } from "../support/replies.js";
 
 const GET = "routes:\n  GET /pens/{id}:\n    operation: Get\n";
-const replay = ({ cwd }) => contractTestsHere(cwd, { replay: true });
+const replay = ({ cwd }) => contractTests(cwd, { replay: true });
 
 describe("rinse call --save", () => {
   it("adds an example that replays with no service and no variable, and saves no secret", async () => {

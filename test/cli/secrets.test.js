@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { inspect, promisify } from "node:util";
+import { inspect } from "node:util";
 import { createGateway } from "rinse-gateway";
 import { configFrom } from "../../dist/mapping/config.js";
 import { isCredentialName } from "../../dist/mapping/secrets.js";
@@ -13,6 +11,7 @@ import { rinse } from "../support/cli.js";
 import { wsdlFor } from "../support/contracts.js";
 import { soapService } from "../support/gateway.js";
 import { recordingServer } from "../support/http.js";
+import { contractTests } from "../support/mocha.js";
 
 const contract = {
   types: { Login: "User:string? Password:string? Note:string?" },
@@ -186,13 +185,8 @@ describe("a command's output", () => {
 
   it("has none in a failure of describeContracts", async () => {
     const { url } = await soapService(() => "<Text>other</Text>");
-    const entry = new URL("../../dist/testing/index.js", import.meta.url);
-    const script = `import { describeContracts } from "${entry}";
-      describeContracts({ mappings: ${JSON.stringify(withExample(url))} });`;
-    const mocha = fileURLToPath(import.meta.resolve("mocha/bin/mocha.js"));
-    const cwd = tempFolder({ "t.mjs": script });
-    const { stdout } = await promisify(execFile)(process.execPath, [mocha, "t.mjs"], { cwd }).catch((error) => error);
-    assert.match(stdout, /-"other"\s+\+"\[redacted\] \[redacted\]"/);
-    assert.doesNotMatch(stdout, /hunter/);
+    const { output } = await contractTests(withExample(url), { mappings: "m.yaml" });
+    assert.match(output, /-"other"\s+\+"\[redacted\] \[redacted\]"/);
+    assert.doesNotMatch(output, /hunter/);
   });
 });

@@ -5,7 +5,7 @@ import { pino } from "pino";
 import { connect, hangUp } from "../../dist/state/redis-connection.js";
 import { RedisStore } from "../../dist/state/redis-store.js";
 import { afterTest, tempFolder } from "../support/cleanup.js";
-import { startRinse } from "../support/cli.js";
+import { startRinseApart } from "../support/cli.js";
 import { echo, soapService } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
 import { startRedis } from "../support/redis.js";
@@ -33,7 +33,7 @@ describe("a database that Redis refuses", () => {
 
   async function gatewayOn(url) {
     const settings = { version: 1, mappings: mappingsFor(await soapService(echo)), redis: url };
-    return startRinse(["serve"], { cwd: tempFolder({ "gateway.yaml": settings }) });
+    return startRinseApart(["serve"], { cwd: tempFolder({ "gateway.yaml": settings }) });
   }
 
   async function assertWorks(api) {

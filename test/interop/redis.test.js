@@ -20,7 +20,7 @@ import {
 import { behavesAsStore } from "../state/store-suite.js";
 import { keyAccount, keyOf } from "../support/security.js";
 import { tempFolder } from "../support/cleanup.js";
-import { startRinse } from "../support/cli.js";
+import { startRinseApart } from "../support/cli.js";
 import { echo, soapService } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
 import { startRedis, stoppedRedis } from "../support/redis.js";
@@ -33,11 +33,11 @@ async function cluster({ answer = echo, backend, redis: given, config } = {}) {
   const cwd = tempFolder({
     "gateway.yaml": { version: 1, mappings: mappingsFor(service, backend), redis: redis.url, ...config },
   });
-  return { redis, service, replica: () => startRinse(["serve"], { cwd }) };
+  return { redis, service, replica: () => startRinseApart(["serve"], { cwd }) };
 }
 
 const later = (api, text = "a") => submit(api, { body: { text } }, "POST /later");
-const stop = ({ run }, signal) => (run.child.kill(signal), run.closed);
+const stop = ({ run }, signal) => (run.kill(signal), run.closed);
 const answers = (status, call) => eventually(async () => assert.equal((await call()).status, status));
 const textsAt = ({ calls }) => calls.map(({ members }) => members.replace(/<.*?>/g, ""));
 
@@ -137,7 +137,7 @@ describe("when a replica is stopped", () => {
     open();
     assert.deepEqual(await endOf(a, jobs[0]), DONE);
     jobs.push((await once(arriving.end('{"text":"a"}'), "response"))[0].resume().headers.location);
-    assert.deepEqual([(await stopped)[0], service.calls.length], [0, 1]);
+    assert.deepEqual([await stopped, service.calls.length], [0, 1]);
     const b = await replica();
     for (const job of jobs) assert.deepEqual(await endOf(b, job), DONE);
     assert.equal(service.calls.length, 3);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { RELEASES, deploy, essenceOf } from "../released/deployment.js";
 import { restore } from "../released/redis-dump.js";
-import { startRinse } from "../support/cli.js";
+import { startRinseApart } from "../support/cli.js";
 import { problemIn } from "../support/http.js";
 import { startRedis } from "../support/redis.js";
 import { UNKNOWN, endOf } from "../support/resilience.js";
@@ -15,7 +15,7 @@ for (const release of RELEASES)
       const redis = await startRedis();
       await restore(redis.url, release.read("redis.json"), age);
       const deployment = await deploy(release, { redisUrl: redis.url });
-      const clients = deployment.clientsFor((await startRinse(["serve"], deployment)).url);
+      const clients = deployment.clientsFor((await startRinseApart(["serve"], deployment)).url);
       const all = () => deployment.service.calls.map(({ members }) => members);
       const repeat = ({ caller, line, options }) => clients[caller](line, options);
       return { ...clients, repeat, all, sent: () => all().filter((members) => !members.includes("waiting")) };

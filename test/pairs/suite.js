@@ -54,7 +54,7 @@ async function runAll(pairs, features) {
     // Another pair's reload must not find half a file.
     writeFileSync(join(cwd, "draft"), JSON.stringify(mapping));
     renameSync(join(cwd, "draft"), join(cwd, "mappings", `${id}.yaml`));
-    api.run.child.kill("SIGHUP");
+    api.run.kill("SIGHUP");
   };
   const agent = new Agent({ keepAlive: true });
   afterTest(() => agent.destroy());
@@ -66,7 +66,7 @@ async function runAll(pairs, features) {
   // Each reload would read these again.
   for (const { id } of calm) rmSync(join(cwd, "mappings", `${id}.yaml`));
   await Promise.all(pairs.filter(disturbs).map(run));
-  api.run.child.kill("SIGTERM");
-  assert.deepEqual([(await api.run.closed)[0], api.run.stderr], [0, ""]);
+  api.run.kill("SIGTERM");
+  assert.deepEqual([await api.run.closed, api.run.stderr], [0, ""]);
   return api.logs();
 }

@@ -1,21 +1,13 @@
-import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { promisify } from "node:util";
 
-/** Runs a command of the build at `root`, and gives its output. */
-export async function outputOf(root, args, { cwd, env } = {}) {
-  const options = { cwd, env: { ...process.env, ...env } };
-  return (await promisify(execFile)(process.execPath, [join(root, "dist/cli/main.js"), ...args], options)).stdout;
-}
-
-/** The rows of `rinse routes`, without their padding. */
-export const routesOf = async (root, args, options) =>
-  (await outputOf(root, ["routes", ...args], options)).trim().replace(/ +/g, " ").split("\n").slice(1);
+/** The rows of `rinse routes`, without their padding. `rinse` runs a command of the build. */
+export const routesOf = async (rinse, args, options) =>
+  (await rinse(["routes", ...args], options)).stdout.trim().replace(/ +/g, " ").split("\n").slice(1);
 
 /** A build's entry points, exports, commands and flags, one in each text. */
-export async function interfaceOf(root) {
+export async function interfaceOf(root, rinse) {
   const { bin, exports } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   const namesIn = async ([entry, target]) => {
     const module = target.default ? await import(pathToFileURL(join(root, target.default))) : {};
@@ -25,11 +17,11 @@ export async function interfaceOf(root) {
     ];
   };
   const flagsOf = async (...command) => {
-    const flags = (await outputOf(root, [...command, "--help"])).matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)( <)?/gm);
+    const flags = (await rinse([...command, "--help"])).stdout.matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)( <)?/gm);
     const spellings = [...flags].flatMap(([, short, long, value]) => [short ?? [], value ? `${long} VALUE` : long]);
     return spellings.flat().map((flag) => ["rinse", ...command, flag].join(" "));
   };
-  const commands = (await outputOf(root, ["--help"])).split(/^Commands:$/m)[1].split("\n\n")[0];
+  const commands = (await rinse(["--help"])).stdout.split(/^Commands:$/m)[1].split("\n\n")[0];
   const names = commands.match(/(?<=^ {2})(?!help)\w+/gm);
   const all = [...Object.entries(exports).map(namesIn), flagsOf(), ...names.map((name) => flagsOf(name))];
   return [...Object.keys(bin).map((name) => `bin ${name}`), ...(await Promise.all(all)).flat()];

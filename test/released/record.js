@@ -1,11 +1,10 @@
 // Writes the JSON files of a release's folder from what its build does. See README.md.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { afterTest, mochaHooks } from "../support/cleanup.js";
+import { mochaHooks } from "../support/cleanup.js";
 import { eventually } from "../support/http.js";
+import { runNode } from "../support/processes.js";
 import { startRedis } from "../support/redis.js";
 import { soapCall } from "../support/replies.js";
 import { endOf, keyed, received, submit } from "../support/resilience.js";
@@ -27,14 +26,18 @@ const LIBRARY_REQUESTS = [
   ["key", "GET /api/bookshelves/1/books/999", { headers: { "x-request-id": "missing" } }],
 ];
 
-async function start(args, pattern, { cwd, env } = {}) {
-  const options = { cwd, env: { ...process.env, ...env }, stdio: ["ignore", "pipe", "inherit"] };
-  const child = spawn(process.execPath, [join(root, "dist/cli/main.js"), ...args, "--port", "0"], options);
-  const kill = () => child.kill("SIGKILL") && once(child, "close");
-  let output = "";
-  child.stdout.on("data", (text) => (output += text));
-  afterTest(kill);
-  return { kill, url: await eventually(() => pattern.exec(output)[1]) };
+const MAIN = join(root, "dist/cli/main.js");
+
+async function rinse(args, options) {
+  const run = runNode([MAIN, ...args], options);
+  assert.equal(await run.closed, 0, run.stderr);
+  return run;
+}
+
+async function start(args, pattern, options) {
+  const run = runNode([MAIN, ...args, "--port", "0"], options);
+  const url = await eventually(() => pattern.exec(run.stdout)?.[1] ?? assert.fail(run.stderr));
+  return { url, kill: () => run.kill("SIGKILL") && run.closed };
 }
 
 async function exchange(clients, [caller, line, options]) {
@@ -84,10 +87,10 @@ async function leaveState(clients, service) {
 try {
   const [redis, demo] = [await startRedis(), await start(["demo"], /SOAP service +(\S+)\?wsdl/)];
   const deployment = await deploy(release, { redisUrl: redis.url, libraryUrl: demo.url });
-  save("interface.json", await interfaceOf(root));
+  save("interface.json", await interfaceOf(root, rinse));
   save("routes.json", {
-    mapped: await routesOf(root, [], deployment),
-    inferred: await routesOf(root, ["wsdl/library.wsdl"], deployment),
+    mapped: await routesOf(rinse, [], deployment),
+    inferred: await routesOf(rinse, ["wsdl/library.wsdl"], deployment),
   });
   const gateway = await start(["serve"], /listening on (\S+)\n/, deployment);
   const clients = deployment.clientsFor(gateway.url);

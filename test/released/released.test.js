@@ -10,7 +10,7 @@ const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 for (const release of RELEASES)
   describe(`release ${release.name}`, () => {
     it("has no export, command or flag that this build lacks", async () => {
-      const now = await interfaceOf(ROOT);
+      const now = await interfaceOf(ROOT, rinse);
       assert.deepEqual(
         release.read("interface.json").filter((entry) => !now.includes(entry)),
         [],
@@ -21,8 +21,8 @@ for (const release of RELEASES)
       const deployment = await deploy(release);
       const [check, mapped, inferred] = await Promise.all([
         rinse(["check"], deployment),
-        routesOf(ROOT, [], deployment),
-        routesOf(ROOT, ["wsdl/library.wsdl"], deployment),
+        routesOf(rinse, [], deployment),
+        routesOf(rinse, ["wsdl/library.wsdl"], deployment),
       ]);
       assert.equal(check.code, 0, check.stdout + check.stderr);
       assert.deepEqual({ mapped, inferred }, release.read("routes.json"));

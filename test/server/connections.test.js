@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { connect } from "node:net";
+import { setTimeout as delay } from "node:timers/promises";
 import { afterTest } from "../support/cleanup.js";
 import { shop } from "../support/gateway.js";
 import { eventually } from "../support/http.js";
@@ -36,9 +37,8 @@ describe("a caller who leaves while being signed in", () => {
       // By the time of this answer, the gateway has seen the connection close.
       await api("GET /health/live");
       release();
-      api.run.child.kill("SIGTERM");
-      await eventually(() => assert.equal(api.run.child.exitCode, 0, "it is still running"), 4000);
-      await api.run.closed;
+      api.run.kill("SIGTERM");
+      assert.equal(await Promise.race([api.run.closed, delay(4000, "still running", { ref: false })]), 0);
       const lines = api.logs().filter(({ requestId }) => requestId === "gone");
       assert.deepEqual(
         lines.map(({ status }) => status),

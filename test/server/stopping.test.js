@@ -5,7 +5,7 @@ import { connect } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { createGateway } from "rinse-gateway";
 import { afterTest } from "../support/cleanup.js";
-import { startRinse } from "../support/cli.js";
+import { startRinseApart } from "../support/cli.js";
 import { echo, shop, soapService } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
 import { assertNoLeak, gate, mappingsFor, received, runScript, silence, submit } from "../support/resilience.js";
@@ -18,26 +18,26 @@ describe("a signal", () => {
     it(`${signal} finishes requests and jobs, starts none, and exits 0, also when it comes double`, async () => {
       const { open, answer } = gate();
       const service = await soapService(answer);
-      const api = await startRinse(["serve", mappingsFor(service, { maxConcurrent: 1 })]);
+      const api = await startRinseApart(["serve", mappingsFor(service, { maxConcurrent: 1 })]);
       const writing = api("POST /echo");
       await received(service, 1);
       await submit(api, {}, "POST /later");
-      api.run.child.kill(signal);
+      api.run.kill(signal);
       await untilDraining(api);
-      api.run.child.kill(signal);
+      api.run.kill(signal);
       problemIn(await api("POST /echo"), 503, /not called/);
       assert.deepEqual([(await api("GET /health/ready")).status, (await api("GET /health/live")).status], [503, 200]);
       open();
-      assert.deepEqual([(await writing).status, (await api.run.closed)[0], service.calls.length], [200, 0, 2]);
+      assert.deepEqual([(await writing).status, await api.run.closed, service.calls.length], [200, 0, 2]);
     });
   }
 
   it("that comes later does not wait", async () => {
     const service = await soapService(silence);
-    const api = await startRinse(["serve", mappingsFor(service)]);
+    const api = await startRinseApart(["serve", mappingsFor(service)]);
     const writing = api("POST /echo").catch(({ code }) => code);
     await received(service, 1);
-    await eventually(() => (api.run.child.kill("SIGTERM"), assert.equal(api.run.child.exitCode, 1)));
+    await eventually(() => (api.run.kill("SIGTERM"), assert.equal(api.run.child.exitCode, 1)));
     assert.equal(await writing, "ECONNRESET");
   });
 });

@@ -25,7 +25,14 @@ export function basicAccount(name, password, ...roles) {
 export const WHO = { input: { text: "$user.name" } };
 
 /** As `shop`, but through `rinse serve`, whose log can be read. `lineFor(response)` waits for a request's line. */
-export async function servedShop({ contract = ECHO, answer = echo, mapping, config, args = [] } = {}) {
+export async function servedShop({
+  contract = ECHO,
+  answer = echo,
+  mapping,
+  config,
+  args = [],
+  start = startRinse,
+} = {}) {
   const service = await soapService(answer);
   const routes = { "GET /echo": "Echo", "POST /echo": "Echo" };
   const backend = { url: `${service.url}/shop`, ...mapping?.backend };
@@ -34,7 +41,7 @@ export async function servedShop({ contract = ECHO, answer = echo, mapping, conf
     "shop.wsdl": wsdlFor(contract),
     "mappings/shop.yaml": { version: 1, wsdl: "../shop.wsdl", routes, ...mapping, backend },
   });
-  const api = await startRinse(["serve", ...args], { cwd });
+  const api = await start(["serve", ...args], { cwd });
   const lineFor = ({ headers }) =>
     eventually(() => {
       const lines = api.logs().filter(({ requestId }) => requestId === headers["x-request-id"]);

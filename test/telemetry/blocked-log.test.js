@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import { startRinseApart } from "../support/cli.js";
 import { eventually } from "../support/http.js";
 import { servedShop } from "../support/security.js";
 
 /** Logs some 6 MB while nobody reads. */
 async function flooded() {
-  const api = await servedShop();
+  const api = await servedShop({ start: startRinseApart });
   api.run.child.stdout.pause();
   for (let count = 0; count < 400; count++) assert.equal((await api(`GET /${"x".repeat(15_000)}`)).status, 404);
   return api;

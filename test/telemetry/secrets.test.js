@@ -126,7 +126,7 @@ describe("the log", () => {
   async function logAfter(options, requests) {
     const api = await servedShop({ contract, config: { log: { bodies: true } }, ...options });
     await requests(api);
-    api.run.child.kill("SIGTERM");
+    api.run.kill("SIGTERM");
     await api.run.closed;
     return api.run.stdout;
   }

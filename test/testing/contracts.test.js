@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { tempFolder } from "../support/cleanup.js";
 import { faultOf, wsdlFor } from "../support/contracts.js";
 import { soapService } from "../support/gateway.js";
-import { contractTests } from "../support/mocha.js";
+import { contractTests, contractTestsApart } from "../support/mocha.js";
 
 const WSDL = wsdlFor({
   operations: { Get: ["Id:int", "Item:Item"], Login: ["Password:string", "Token:string Refused:boolean"] },
@@ -13,16 +13,17 @@ const WSDL = wsdlFor({
 
 const example = (name, response, id = 1) => ({ name, request: { path: { id } }, response });
 
-function runMocha({ url, examples, options, flags = [], operation = "Get", backend }) {
+function projectWith({ url, examples, operation = "Get", backend }) {
   const types = { Item: { onSerializing: [{ omit: ["cost"] }, { run: "./hooks.mjs#label" }] } };
   const routes = { "GET /items/{id}": { operation, examples, faults: [{ message: "gone", status: 404 }] } };
-  const cwd = tempFolder({
+  return tempFolder({
     "mappings/shop.wsdl": WSDL,
     "mappings/hooks.mjs": "export const label = (item) => { item.label = `${item.name}!`; };",
     "mappings/shop.yaml": { version: 1, wsdl: "shop.wsdl", backend: { url, ...backend }, types, routes },
   });
-  return contractTests(cwd, options, { flags });
 }
+
+const runMocha = ({ options, ...project }) => contractTests(projectWith(project), options);
 
 const liveService = () =>
   soapService(({ members }) =>
@@ -75,8 +76,8 @@ describe("describeContracts", () => {
   it("writes JUnit XML", async () => {
     const { url } = await liveService();
     const flags = ["--reporter", "xunit", "--reporter-option", "output=junit.xml"];
-    const { code, cwd } = await runMocha({ url, flags, examples: [example("a name", { body: { name: "Ink" } })] });
-    assert.equal(code, 1);
+    const cwd = projectWith({ url, examples: [example("a name", { body: { name: "Ink" } })] });
+    assert.equal(await contractTestsApart(cwd, flags), 1);
     assert.match(
       readFileSync(join(cwd, "junit.xml"), "utf8"),
       /<testcase [^>]*name="shop.yaml: GET \/items\/\{id\}: a name"[^>]*><failure>the body differs/,
@@ -85,7 +86,7 @@ describe("describeContracts", () => {
 
   it("fails when there is no example, or the mapping has a mistake", async () => {
     const url = "http://127.0.0.1:9/";
-    const [none, broken] = await Promise.all([runMocha({ url }), runMocha({ url, operation: "Got" })]);
+    const [none, broken] = [await runMocha({ url }), await runMocha({ url, operation: "Got" })];
     assert.deepEqual([none.code, broken.code], [1, 1]);
     assert.match(none.output, /no route in .* has examples/);
     assert.match(broken.output, /shop\.yaml:\d+:\d+ unknown operation "Got"/);
