@@ -12,6 +12,8 @@ const BYTES_PER_VALUE = 16;
 const SMALLEST_REMEMBERED = 1024;
 const VALUES_PER_STEP = 256;
 
+type Key = string | number;
+
 /**
  * Replaces the references in a value by copies of their targets. A small message can stand for a huge one, so it is
  * measured first, which builds nothing.
@@ -22,7 +24,7 @@ export class Inlining {
   private cycles = 0;
   private visited = 0;
   /** The keys that lead to the current value. */
-  private readonly path: (string | number)[] = [];
+  private readonly path: Key[] = [];
   /** The ids of the values around the current one, by depth. */
   private readonly ancestors: (string | undefined)[] = [];
   /** The targets that have no cycle, and how deep they are known to fit. */
@@ -51,7 +53,7 @@ export class Inlining {
     const cycle = this.cycleTo(id);
     if (cycle !== undefined) {
       this.cycles++;
-      return this.add(BYTES_PER_VALUE + cycle.length);
+      return this.add(cycle.reduce<number>((bytes, key) => bytes + lengthOf(key), BYTES_PER_VALUE));
     }
     const isCopy = isWithinCopy || value instanceof Reference || (value instanceof Target && value.isPlaced);
     if (value instanceof Target && !isCopy) value.isPlaced = true;
@@ -81,7 +83,7 @@ export class Inlining {
   private *copyValue(value: Value): Work<Value> {
     const id = idOf(value);
     const cycle = this.cycleTo(id);
-    if (cycle !== undefined) return { $ref: fragmentOf(cycle) };
+    if (cycle !== undefined) return { $ref: fragmentOf(toPointer(cycle)) };
     const content = value instanceof Placeholder ? yield* this.contentOf(value) : value;
     if (!isHolder(content)) return content;
     const list = Array.isArray(content) ? new ListBuilder(this.packing) : undefined;
@@ -101,12 +103,12 @@ export class Inlining {
     return list?.end() ?? dictionary?.toObject() ?? object;
   }
 
-  /** The pointer of the value around the current one that has this id. It cannot lead out of what the caller gets. */
-  private cycleTo(id: string | undefined): string | undefined {
+  /** The path of the value around the current one that has this id. It cannot lead out of what the caller gets. */
+  private cycleTo(id: string | undefined): Key[] | undefined {
     const depth = id === undefined ? -1 : this.ancestors.lastIndexOf(id);
     if (depth < 0) return undefined;
     const start = this.base.every((key, index) => String(this.path[index]) === key) ? this.base.length : 0;
-    return depth < start ? undefined : toPointer(this.path.slice(start, depth));
+    return depth < start ? undefined : this.path.slice(start, depth);
   }
 
   /** What a placeholder stands for, with those inside it left as they are. */
@@ -142,7 +144,7 @@ function idOf(value: Value): string | undefined {
   return value instanceof Reference || value instanceof Target ? value.id : undefined;
 }
 
-function childrenOf(holder: Value[] | ValueObject): Iterable<[string | number, Value]> {
+function childrenOf(holder: Value[] | ValueObject): Iterable<[Key, Value]> {
   return Array.isArray(holder) ? numbered(itemsOf(holder)) : membersOf(holder);
 }
 
@@ -154,6 +156,11 @@ function* numbered(items: Iterable<Value>): Iterable<[number, Value]> {
 /** As a URL's fragment. The detour through UTF-8 mends a lone surrogate, which `encodeURI` refuses. */
 function fragmentOf(pointer: string): string {
   return `#${encodeURI(Buffer.from(pointer).toString()).replaceAll("#", "%23")}`;
+}
+
+/** About what a key adds to a pointer. */
+function lengthOf(key: Key): number {
+  return 1 + (typeof key === "string" ? key : String(key)).length;
 }
 
 function bytesOf(value: Value): number {

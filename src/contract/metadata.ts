@@ -11,6 +11,12 @@ import { startTagOf } from "./publish.js";
 /** Sends WS-Transfer's Get to an address, and gives the envelope that answers it. */
 export type Exchange = (url: URL) => Promise<Fetched>;
 
+/** `content` is a document that the section holds itself. */
+interface Section {
+  readonly node: XmlElement;
+  readonly content?: Fetched["bytes"];
+}
+
 const MEX = "http://schemas.xmlsoap.org/ws/2004/09/mex";
 const DECLARATION = /\s([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g;
 
@@ -30,30 +36,28 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
     return fetched;
   };
   const follow = async (node: XmlElement, base: URL): Promise<void> => {
-    const isLocation = node.local === "Location";
-    const url = URL.parse(textOf(isLocation ? node : elementsOf(node, undefined, "Address")[0]).trim(), base.href);
-    if (!url || !(isLocation ? isUrl : isContractUrl)(url.href))
-      throw new RinseError("contract", `a section's ${node.local} is not the URL of a service`);
-    url.username = url.password = url.hash = "";
+    const url = targetOf(node, base);
     const key = `${node.local} ${url.href}`;
     if (asked.has(key)) return;
     asked.add(key);
     checkCount();
-    try {
-      if (isLocation) documents.push(readDocument(counted("kept", await fetcher(url))));
-      else await gather(url);
-    } catch (error) {
+    const unreadable = (error: unknown): never => {
       throw new RinseError("contract", `cannot read its section at ${displayed(url)}: ${whyUnreadable(error)}`);
-    }
+    };
+    const read = async (): Promise<ContractDocument> => readDocument(counted("kept", await fetcher(url)));
+    if (node.local === "Location") documents.push(await read().catch(unreadable));
+    else await gather(await sectionsAt(url).catch(unreadable), url);
   };
-  const gather = async (url: URL): Promise<void> => {
+  const sectionsAt = async (url: URL): Promise<Section[]> => {
     const { bytes, charset } = counted("received", await exchange(url));
     const text = normalizeLineEnds(decodeFile(bytes, charset));
     // All are measured before any is parsed, which takes far longer.
-    const sections = contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH })).map(([node, ...ancestors]) => {
+    return contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH })).map(([node, ...ancestors]) => {
       const own = isWsdl(node) || isSchema(node) ? Buffer.from(standalone(node, ancestors, text)) : undefined;
       return { node, content: own && counted("kept", { bytes: own, url }).bytes };
     });
+  };
+  const gather = async (sections: Section[], url: URL): Promise<void> => {
     for (const { node, content } of sections) {
       if (node.namespace === MEX && /^(Location|MetadataReference)$/.test(node.local)) await follow(node, url);
       else if (content) {
@@ -63,8 +67,18 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
     }
   };
   asked.add(`MetadataReference ${start.href}`);
-  await gather(start);
+  await gather(await sectionsAt(start), start);
   return withMainFirst(documents);
+}
+
+/** Where a section's Location or MetadataReference leads. */
+function targetOf(node: XmlElement, base: URL): URL {
+  const isLocation = node.local === "Location";
+  const url = URL.parse(textOf(isLocation ? node : elementsOf(node, undefined, "Address")[0]).trim(), base.href);
+  if (!url || !(isLocation ? isUrl : isContractUrl)(url.href))
+    throw new RinseError("contract", `a section's ${node.local} is not the URL of a service`);
+  url.username = url.password = url.hash = "";
+  return url;
 }
 
 /** A section has no address of its own, so it gets one in the style of WCF's `?xsd=xsd1`. */

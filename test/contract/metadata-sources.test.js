@@ -75,7 +75,7 @@ describe("the metadata reader", () => {
     let count = 0;
     return assert.rejects(
       load(() => metadata([reference(`/${count++}`)])),
-      /over 2000 documents/,
+      ({ message }) => /over 2000 documents/.test(message) && message.length < 200,
     );
   });
 
