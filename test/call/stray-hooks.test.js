@@ -1,11 +1,10 @@
 import assert from "node:assert/strict";
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
-import { tempFolder } from "../support/cleanup.js";
+import { beforeAll, tempFolder } from "../support/cleanup.js";
 import { startRinse, startRinseApart } from "../support/cli.js";
 import { wsdlFor } from "../support/contracts.js";
 import { soapService } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
+import { runNode } from "../support/processes.js";
 import { UNKNOWN, endOf, gate, keyed, received, submit } from "../support/resilience.js";
 
 const contract = { types: { Item: "Name:string?" }, operations: { Echo: ["Item:Item", "Item:Item"] } };
@@ -59,10 +58,14 @@ describe("a hook that never ends", () => {
 });
 
 describe("under rinse serve, a hook's stray", () => {
+  let held;
+  const shared = beforeAll(async () => ({ api: await served(startRinseApart, (call) => held.answer(call)) }));
+
   for (const stray of ["rejection", "throw"])
     it(`${stray} is logged, and harms no other request`, async () => {
-      const { open, answer } = gate();
-      const api = await served(startRinseApart, answer);
+      const { open } = (held = gate());
+      const { api } = shared;
+      api.calls.length = 0;
       const other = api("POST /echo", item()).catch((error) => error);
       await received(api, 1);
       const own = api("POST /echo", item({ "x-stray": stray })).catch(() => {});
@@ -87,9 +90,7 @@ describe("the library", () => {
       console.error(JSON.stringify(listeners().filter((each) => !before.includes(each))));
       await gateway.close();`;
     const cwd = new URL("../..", import.meta.url);
-    const { stderr } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", script, folder], {
-      cwd,
-    });
-    assert.equal(stderr, "[]\n");
+    const run = runNode(["--input-type=module", "-e", script, folder], { cwd });
+    assert.deepEqual([await run.closed, run.stderr], [0, "[]\n"]);
   });
 });

@@ -1,30 +1,35 @@
 import assert from "node:assert/strict";
 import { readFileSync, symlinkSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import openapiTS, { astToString } from "openapi-typescript";
-import ts from "typescript";
 import { tempFolder } from "../support/cleanup.js";
 import { startRinse } from "../support/cli.js";
 
+// Importing it would first search its 9 MB for exports.
+const ts = createRequire(import.meta.url)("typescript");
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 /** Compiles `demo-client.ts` against the types that openapi-typescript makes of this document, and loads it. */
 async function clientOf(document) {
   const folder = tempFolder({
     "package.json": { type: "module" },
-    "api.d.ts": astToString(await openapiTS(document)),
+    "api.ts": astToString(await openapiTS(document)),
     "client.ts": readFileSync(here("fixtures/demo-client.ts")),
   });
   symlinkSync(here("../../node_modules"), join(folder, "node_modules"), "junction");
-  const program = ts.createProgram([join(folder, "client.ts")], {
+  const options = {
     strict: true,
     module: ts.ModuleKind.NodeNext,
     target: ts.ScriptTarget.ES2022,
     types: [],
-    skipDefaultLibCheck: true,
-  });
-  assert.equal(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), ts.createCompilerHost({})), "");
+    lib: ["lib.es2022.d.ts", "lib.dom.d.ts"],
+    skipLibCheck: true,
+  };
+  const host = { ...ts.createCompilerHost(options), jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
+  const program = ts.createProgram([join(folder, "client.ts")], options, host);
+  assert.equal(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host), "");
   program.emit();
   return import(pathToFileURL(join(folder, "client.js")));
 }

@@ -6,7 +6,7 @@ const found = (texts, within, where) =>
 /** A fault is a 500 on the SOAP path. */
 const STATUSES = { result: [200], fault: [400, 500], silence: [502] };
 
-/** What holds whichever features are on. Each takes a pair that has run and the whole log, and lists its breaches. */
+/** What holds whichever features are on. Each takes a pair that has run and its part of the log, and lists its breaches. */
 export const PROMISES = {
   "a write ends as the service ended it": ({ writes }) =>
     writes
@@ -27,13 +27,12 @@ export const PROMISES = {
   "nothing hidden shown": ({ exchanges }) =>
     exchanges.flatMap(({ line, response, hidden }) => found(hidden, shownBy(response), `the answer to ${line}`)),
 
-  "no secret out": ({ id, exchanges }, log) => {
+  "no secret out": ({ exchanges }, log) => {
     const keys = exchanges.flatMap(({ headers }) => headers["x-api-key"] ?? []);
     const secrets = [...new Set([...Object.values(SECRETS), ...keys])];
-    const ownLog = log.filter(({ requestId }) => !requestId || requestId.startsWith(`${id}-`));
     return [
       ...exchanges.flatMap(({ line, response }) => found(secrets, shownBy(response), `the answer to ${line}`)),
-      ...found(secrets, JSON.stringify(ownLog), "the log"),
+      ...found(secrets, JSON.stringify(log), "the log"),
     ];
   },
 

@@ -1,34 +1,30 @@
 import assert from "node:assert/strict";
 import { renameSync, rmSync, writeFileSync } from "node:fs";
-import { Agent } from "node:http";
 import { join } from "node:path";
-import { afterTest, mochaHooks, tempFolder } from "../support/cleanup.js";
+import { beforeAll, tempFolder } from "../support/cleanup.js";
 import { startRinse } from "../support/cli.js";
 import { wsdlFor } from "../support/contracts.js";
-import { clientFor } from "../support/http.js";
+import { clientFor, keepAlive } from "../support/http.js";
 import { Pair } from "./pair.js";
 import { PROMISES } from "./promises.js";
 import { CONTRACT, SECRETS, newService, oldService } from "./services.js";
 
-/** One test for each pair of names in `features`. One process serves them all, with a mapping for each. */
+/** One test for each pair of names in `features`. One gateway serves them all, with a mapping for each. */
 export function describePairs(title, features, names) {
   describe(title, () => {
     const pairs = new Map();
-    let log;
-
-    before(async function () {
-      this.timeout(90_000);
+    const shared = beforeAll(async () => {
       const urls = { serviceUrl: (await oldService(pairs)).url, successorUrl: (await newService(pairs)).url };
       for (const [index, [one, other]] of names.entries())
         pairs.set(`p${index}`, new Pair(`p${index}`, [features[one], features[other]], urls));
-      log = await runAll([...pairs.values()], Object.values(features));
+      return { logs: byPair(await runAll([...pairs.values()], Object.values(features))) };
     });
-    after(mochaHooks.afterEach);
 
     for (const [index, [one, other]] of names.entries())
       it(`${one} with ${other}`, () => {
         const pair = pairs.get(`p${index}`);
         assert.ifError(pair.failure);
+        const log = [undefined, pair.id].flatMap((id) => shared.logs.get(id) ?? []);
         const breaches = Object.entries(PROMISES).flatMap(([promise, check]) =>
           check(pair, log).map((breach) => `${promise}: ${breach}`),
         );
@@ -37,7 +33,17 @@ export function describePairs(title, features, names) {
   });
 }
 
-/** Gives the log, which is whole only once the process has ended. */
+/** A line of no request is under `undefined`. */
+function byPair(log) {
+  const groups = new Map();
+  for (const line of log) {
+    const id = line.requestId?.split("-")[0];
+    (groups.get(id) ?? groups.set(id, []).get(id)).push(line);
+  }
+  return groups;
+}
+
+/** Gives the log, which is whole only once the gateway has stopped. */
 async function runAll(pairs, features) {
   const configs = await Promise.all(features.map(({ config }) => config?.()));
   const files = [
@@ -56,8 +62,7 @@ async function runAll(pairs, features) {
     renameSync(join(cwd, "draft"), join(cwd, "mappings", `${id}.yaml`));
     api.run.kill("SIGHUP");
   };
-  const agent = new Agent({ keepAlive: true });
-  afterTest(() => agent.destroy());
+  const agent = keepAlive();
   const run = (pair) =>
     pair.run(clientFor(api.url, { agent }), () => reload(pair)).catch((error) => (pair.failure ??= error));
   const disturbs = (pair) => pair.features.some(({ disturbsOthers }) => disturbsOthers);

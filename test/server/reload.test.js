@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { tempFolder } from "../support/cleanup.js";
-import { startRinseApart } from "../support/cli.js";
+import { startRinse } from "../support/cli.js";
 import { members, wsdlFor } from "../support/contracts.js";
 import { ECHO, echo, serveFiles, soapService } from "../support/gateway.js";
 import { eventually, recordingServer } from "../support/http.js";
@@ -138,7 +138,7 @@ describe("reloading", () => {
     const [service, publisher] = [await soapService(echo), await recordingServer((_, out) => out.end(contract))];
     const wsdl = `${publisher.url}/shop?wsdl`;
     const folder = tempFolder({ "shop.yaml": mappingFor(service, { wsdl }) });
-    const api = await startRinseApart(["serve", folder]);
+    const api = await startRinse(["serve", folder]);
     writeFileSync(join(folder, "shop.yaml"), mappingFor(service, { wsdl, routes: { "GET /echo": "Ecko" } }));
     await eventually(() => assert.match(api.run.stdout, /shop\.yaml:1:\d+ unknown operation \\"Ecko/));
     assert.equal((await api("GET /echo")).status, 200);

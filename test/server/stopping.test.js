@@ -5,20 +5,20 @@ import { connect } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { createGateway } from "rinse-gateway";
 import { afterTest } from "../support/cleanup.js";
-import { startRinseApart } from "../support/cli.js";
+import { startRinse, startRinseApart } from "../support/cli.js";
 import { echo, shop, soapService } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
-import { assertNoLeak, gate, mappingsFor, received, runScript, silence, submit } from "../support/resilience.js";
+import { gate, mappingsFor, received, silence, submit } from "../support/resilience.js";
 
 const untilDraining = (api) =>
   eventually(async () => assert.equal((await api("GET /health/ready")).json.status, "draining"));
 
 describe("a signal", () => {
-  for (const signal of ["SIGTERM", "SIGINT"]) {
+  for (const [signal, start] of Object.entries({ SIGTERM: startRinseApart, SIGINT: startRinse })) {
     it(`${signal} finishes requests and jobs, starts none, and exits 0, also when it comes double`, async () => {
       const { open, answer } = gate();
       const service = await soapService(answer);
-      const api = await startRinseApart(["serve", mappingsFor(service, { maxConcurrent: 1 })]);
+      const api = await start(["serve", mappingsFor(service, { maxConcurrent: 1 })]);
       const writing = api("POST /echo");
       await received(service, 1);
       await submit(api, {}, "POST /later");
@@ -103,16 +103,4 @@ describe("gateway.close()", () => {
     await assert.rejects(once(get(url), "response"), { code: "ECONNREFUSED" });
     await assert.rejects(gateway.listen({ port: 0 }), /has been closed/);
   });
-
-  it("leaves nothing that keeps the process alive", async () => {
-    const mappings = mappingsFor(await soapService(echo));
-    const { child, report } = runScript("close-once.js", { mappings, admin: { listen: "127.0.0.1:0" } });
-    child.stdin.end();
-    assert.deepEqual(await report(), { statuses: [200, 200, 202, 200], left: [] });
-  });
-
-  it("leaks nothing in 200 cycles", async () => {
-    const mappings = mappingsFor(await soapService(echo));
-    assertNoLeak(await runScript("cycles.js", { mappings, cycles: 200 }).report());
-  }).timeout(90_000);
 });

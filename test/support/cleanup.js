@@ -15,6 +15,21 @@ export const mochaHooks = {
   },
 };
 
+/** Sets up once for the tests of a suite, and cleans up after the last. The result gets the members that `setUp` gives. */
+export function beforeAll(setUp) {
+  const shared = {};
+  let own;
+  before(async () => {
+    try {
+      Object.assign(shared, await setUp());
+    } finally {
+      own = pending.splice(0);
+    }
+  });
+  after(() => (pending.push(...own), mochaHooks.afterEach()));
+  return shared;
+}
+
 /** A folder with these files, until the test ends. An object is written as JSON, which is also YAML. */
 export function tempFolder(files = {}) {
   const folder = mkdtempSync(join(tmpdir(), "rinse-test-"));

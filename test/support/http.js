@@ -30,6 +30,13 @@ export function clientFor(url, defaults = {}) {
   return Object.assign(api, { url });
 }
 
+/** An `agent` until the test ends, for one that sends hundreds of requests. Otherwise each has its own connection. */
+export function keepAlive() {
+  const agent = new http.Agent({ keepAlive: true });
+  afterTest(() => agent.destroy());
+  return agent;
+}
+
 /** A loopback server until the test ends. It records each request in `received` before `handle` gets it. */
 export async function recordingServer(handle, { port = 0, tls } = {}) {
   const received = [];

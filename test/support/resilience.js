@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -9,6 +8,7 @@ import { afterTest, tempFolder } from "./cleanup.js";
 import { wsdlFor } from "./contracts.js";
 import { ECHO } from "./gateway.js";
 import { eventually } from "./http.js";
+import { runNode } from "./processes.js";
 
 export const ADMIN = { admin: { listen: "127.0.0.1:0" } };
 export const UNKNOWN = /outcome is unknown/;
@@ -88,16 +88,12 @@ export function mappingsFor({ url }, backend) {
 /** Starts a script of this folder. `report()` waits until it has exited by itself, and gives the JSON that it printed. */
 export function runScript(name, settings) {
   const script = fileURLToPath(new URL(name, import.meta.url));
-  const child = spawn(process.execPath, ["--expose-gc", script, JSON.stringify(settings)]);
-  const output = Promise.all([child.stdout, child.stderr].map(async (stream) => (await stream.toArray()).join("")));
-  const closed = once(child, "close");
-  afterTest(() => child.kill("SIGKILL") && closed);
+  const run = runNode(["--expose-gc", script, JSON.stringify(settings)]);
   const report = async () => {
-    const [stdout, stderr] = await output;
-    assert.deepEqual([(await closed)[0], stderr], [0, ""]);
-    return JSON.parse(stdout);
+    assert.deepEqual([await run.closed, run.stderr], [0, ""]);
+    return JSON.parse(run.stdout);
   };
-  return { child, report };
+  return { child: run.child, report };
 }
 
 /** Asserts on the report of `cycles.js`. */

@@ -1,20 +1,24 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import { beforeAll } from "../support/cleanup.js";
 import { startRinseApart } from "../support/cli.js";
-import { eventually } from "../support/http.js";
+import { eventually, keepAlive } from "../support/http.js";
 import { servedShop } from "../support/security.js";
 
 /** Logs some 6 MB while nobody reads. */
-async function flooded() {
-  const api = await servedShop({ start: startRinseApart });
+async function flooded(api) {
   api.run.child.stdout.pause();
-  for (let count = 0; count < 400; count++) assert.equal((await api(`GET /${"x".repeat(15_000)}`)).status, 404);
+  const agent = keepAlive();
+  for (let count = 0; count < 400; count++)
+    assert.equal((await api(`GET /${"x".repeat(15_000)}`, { agent })).status, 404);
   return api;
 }
 
 describe("a log that nobody reads", () => {
+  const shared = beforeAll(async () => ({ api: await servedShop({ start: startRinseApart }) }));
+
   it("drops lines beyond its buffer, and says how many once it is read again", async () => {
-    const api = await flooded();
+    const api = await flooded(shared.api);
     api.run.child.stdout.resume();
     await eventually(() => assert.match(api.run.stdout.slice(-200), /lines were dropped/));
     const lines = api.logs();
@@ -22,7 +26,7 @@ describe("a log that nobody reads", () => {
   });
 
   it("does not keep the process from stopping", async () => {
-    const { child } = (await flooded()).run;
+    const { child } = (await flooded(shared.api)).run;
     child.kill("SIGTERM");
     assert.deepEqual(await once(child, "exit"), [0, null]);
     child.stdout.resume();
