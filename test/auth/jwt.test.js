@@ -3,11 +3,15 @@ import { createHmac, generateKeyPairSync, sign } from "node:crypto";
 import { jwt as jwtScheme } from "../../dist/auth/jwt.js";
 import { certificate } from "../support/certificates.js";
 import { afterTest } from "../support/cleanup.js";
+import { skipTime } from "../support/clock.js";
 import { shop } from "../support/gateway.js";
-import { eventually, problemIn, recordingServer } from "../support/http.js";
+import { problemIn, recordingServer } from "../support/http.js";
 import { WHO } from "../support/security.js";
 
 const ROLE_URI = "http://schemas.microsoft.com/ws/2008/06/identity/claims/role";
+
+/** The gateway waits a second between two fetches of the keys. */
+const skipPause = () => skipTime(1000);
 
 const encoded = (part) => Buffer.from(typeof part === "string" ? part : JSON.stringify(part)).toString("base64url");
 const inSeconds = (seconds) => Math.floor(Date.now() / 1000) + seconds;
@@ -81,8 +85,11 @@ describe("JWT", () => {
       const api = await withProvider([before]);
       assert.equal((await api("GET /echo", before.token())).status, 200);
       api.keys = [after];
+      // The first case waits it out.
+      if (oldId === newId) skipPause();
       const responses = await Promise.all([1, 2, 3].map(() => api("GET /echo", after.token())));
       assert.deepEqual([...responses.map(({ status }) => status), api.fetches.length], [200, 200, 200, 2]);
+      skipPause();
       if (oldId !== newId) problemIn(await api("GET /echo", before.token()), 401);
     });
   }
@@ -92,6 +99,7 @@ describe("JWT", () => {
     const api = await withProvider([key]);
     assert.equal((await api("GET /echo", key.token())).status, 200);
     api.keys = [next];
+    skipPause();
     const held = holdNextSignatureCheck();
     const overtaken = api("GET /echo", next.token());
     const release = await held;
@@ -118,8 +126,10 @@ describe("JWT", () => {
     const api = await withProvider(undefined);
     assert.doesNotMatch(problemIn(await api("GET /echo", key.token()), 503).detail, /127\.0/);
     api.keys = [key];
-    await eventually(async () => assert.equal((await api("GET /echo", key.token())).status, 200));
+    skipPause();
+    assert.equal((await api("GET /echo", key.token())).status, 200);
     api.keys = undefined;
+    skipPause();
     problemIn(await api("GET /echo", signingKey("one").token()), 401);
     problemIn(await api("GET /echo", signingKey("two").token()), 503);
     assert.equal((await api("GET /echo", key.token())).status, 200);
@@ -258,9 +268,7 @@ describe("a key server", () => {
         const token = key.token({ exp: inSeconds(3600) });
         if (hadKeys) {
           await identify(token);
-          const { now } = Date;
-          afterTest(() => (Date.now = now));
-          Date.now = () => now() + 11 * 60_000;
+          skipTime(11 * 60_000);
         }
         respond = fail;
         const refused = () => assert.rejects(identify(token), { kind: "unavailable" });

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
+import { HOUR, skipTime } from "../support/clock.js";
 import { keyAccount, keyOf } from "../support/security.js";
 import { faultOf } from "../support/contracts.js";
 import { shop } from "../support/gateway.js";
@@ -11,12 +12,6 @@ const jobShop = (options) => shop({ ...options, route: { async: true, ...options
 const DONE = { state: "done", status: 200, result: { text: "a" } };
 const auth = { apiKeys: [keyAccount("ann"), keyAccount("bo")] };
 
-async function aDayLater(check) {
-  const now = performance.now.bind(performance);
-  performance.now = () => now() + 24.1 * 3_600_000;
-  await check().finally(() => delete performance.now);
-}
-
 describe("a job", () => {
   it("is running, then done, and is forgotten after a day", async () => {
     const { open, answer } = gate();
@@ -26,7 +21,8 @@ describe("a job", () => {
     assert.deepEqual((await api(`GET ${job}`)).json, { state: "running" });
     open();
     assert.deepEqual(await endOf(api, job), DONE);
-    await aDayLater(async () => problemIn(await api(`GET ${job}`), 404));
+    skipTime(24.1 * HOUR);
+    problemIn(await api(`GET ${job}`), 404);
     assert.deepEqual(
       api.calls.map(({ members }) => members),
       ["<Text>a</Text>"],
@@ -116,7 +112,8 @@ describe("a job's WebSocket", () => {
     const { open, answer } = gate();
     const api = await jobShop({ answer });
     const { ended } = await watch(api, await submit(api));
-    await aDayLater(async () => assert.match((await ended).messages[0].result.detail, UNKNOWN)).finally(open);
+    skipTime(24.1 * HOUR);
+    assert.match((await ended.finally(open)).messages[0].result.detail, UNKNOWN);
   });
 
   it("gets the outcome of a job that ends while the gateway stops", async () => {

@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
-import { Validator } from "@seriousme/openapi-schema-validator";
 import { rinse, startRinse } from "../support/cli.js";
 import { DEMO_MAPPING, members } from "../support/contracts.js";
 import * as support from "../support/gateway.js";
-import { describedBy } from "./helpers.js";
+import { describedBy, validator } from "./helpers.js";
 
 const derived = (name, base, short) =>
   `<xs:complexType name="${name}"><xs:complexContent><xs:extension base="tns:${base}"><xs:sequence>${members(short)}</xs:sequence></xs:extension></xs:complexContent></xs:complexType>`;
@@ -36,7 +35,7 @@ describe("the OpenAPI document", () => {
   it("is printed by rinse openapi, with base in its paths and the examples' digits", async () => {
     const { code, stdout } = await rinse(["openapi", DEMO_MAPPING]);
     assert.equal(code, 0);
-    assert.ok((await new Validator().validate(JSON.parse(stdout))).valid);
+    assert.ok((await validator.validate(JSON.parse(stdout))).valid);
     assert.ok(JSON.parse(stdout).paths["/api/products"]);
     assert.match(stdout, /"price": 12\.50/);
   });

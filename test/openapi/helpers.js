@@ -2,10 +2,12 @@ import assert from "node:assert/strict";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import Ajv from "ajv/dist/2020.js";
 
+export const validator = new Validator();
+
 /** The gateway's document, once an independent validator has accepted it. */
 export async function describedBy(api) {
   const document = (await api("GET /openapi.json")).json;
-  const { valid, errors } = await new Validator().validate(structuredClone(document));
+  const { valid, errors } = await validator.validate(structuredClone(document));
   assert.ok(valid, JSON.stringify(errors));
   const ajv = new Ajv({ strict: false, validateFormats: false }).addSchema(document, "api");
   function mistakeIn(route, steps, value) {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { renameSync } from "node:fs";
 import { join } from "node:path";
+import { HOUR, skipTime } from "../support/clock.js";
 import { keyAccount, keyOf } from "../support/security.js";
 import { faultOf } from "../support/contracts.js";
 import { echo, shop, soapService } from "../support/gateway.js";
@@ -131,18 +132,13 @@ describe("Idempotency-Key", () => {
   it("is kept for 24 hours", async () => {
     const api = await shop();
     await api("POST /echo", keyed("k"));
-    const now = performance.now.bind(performance);
-    try {
-      for (const [hours, calls] of [
-        [23.9, 1],
-        [24.1, 2],
-      ]) {
-        performance.now = () => now() + hours * 3_600_000;
-        await api("POST /echo", keyed("k"));
-        assert.equal(api.calls.length, calls);
-      }
-    } finally {
-      delete performance.now;
+    for (const [hours, calls] of [
+      [23.9, 1],
+      [0.2, 2],
+    ]) {
+      skipTime(hours * HOUR);
+      await api("POST /echo", keyed("k"));
+      assert.equal(api.calls.length, calls);
     }
   });
 });
