@@ -17,6 +17,8 @@ function portNumber(text: string): number {
   return Number(text);
 }
 
+const collect = (value: string, all: string[] = []): string[] => [...all, value];
+
 const program = new Command("rinse")
   .description("SOAP in, REST out.")
   .version(version)
@@ -71,10 +73,7 @@ command(
   .option("--mappings <dir>", "a mappings folder, a mapping file or a WSDL (default: mappings)")
   .option(...CONFIG)
   .option("--data <json>", "the body, or @FILE to read it from a file")
-  .option("--header <line>", 'a header, as "Name: value"; it may be repeated', (line, all: string[] = []) => [
-    ...all,
-    line,
-  ])
+  .option("--header <line>", 'a header, as "Name: value"; it may be repeated', collect)
   .addOption(new Option("--dry-run", "print the SOAP request, and send nothing").conflicts("save"))
   .option("--save <name>", "add the call to its route's examples, with a recording of the SOAP")
   .action(async (request, options) => (await import("./call/index.js")).call(request, options));
@@ -89,9 +88,15 @@ command("openapi", "Print the OpenAPI document", "mappings > openapi.json")
   .option(...CONFIG)
   .action(async (target, options) => (await import("./openapi.js")).openapi(target, options));
 
-command("mock", "Answer every operation of a contract with sample data", "wsdl/library.wsdl --port 8081")
+command(
+  "mock",
+  "Answer every operation of a contract with sample data",
+  "wsdl/library.wsdl --port 8081",
+  "wsdl/library.wsdl --fault GetBook=NotFoundFault",
+)
   .argument(...WSDL)
   .option("--port <port>", "the port to listen on", portNumber, 8081)
+  .option("--fault <operation[=detail]>", "answer this operation with a fault; it may be repeated", collect)
   .action(async (wsdl, options) => (await import("./mock.js")).mock(wsdl, options));
 
 command(

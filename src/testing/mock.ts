@@ -17,6 +17,7 @@ import { listenOn } from "../server/listener.js";
 import { readBody } from "../server/body.js";
 import { atOnce, inTurns } from "../turns.js";
 import { escapeText } from "../xml/escape.js";
+import type { MockFaults } from "./mock-faults.js";
 import { sampleOf } from "./samples.js";
 import { asSuccess } from "./successful-samples.js";
 
@@ -25,18 +26,17 @@ export interface Mock {
   close(): Promise<void>;
 }
 
-/**
- * A SOAP service on loopback that answers every operation, on any path, with sample data. Its replies keep clear of the
- * fault rules of `routes`, which may be known only after it has started.
- */
-export async function startMock(
-  contract: Contract,
-  port = 0,
-  routes: () => readonly Route[] = () => [],
-): Promise<Mock> {
-  const shapes = Shapes.plain(contract.schemas);
+export interface MockOptions {
+  readonly port?: number;
+  /** Replies keep clear of these routes' fault rules, which may be known only after the mock has started. */
+  readonly routes?: () => readonly Route[];
+  readonly faults?: MockFaults;
+}
+
+/** A SOAP service on loopback that answers every operation, on any path, with sample data. */
+export async function startMock(contract: Contract, { port = 0, routes, faults }: MockOptions): Promise<Mock> {
   const app = new Koa().use((ctx) =>
-    ctx.method === "POST" ? answerCall(ctx, contract, shapes, routes()) : serveContract(ctx, contract),
+    ctx.method === "POST" ? answerCall(ctx, contract, routes?.() ?? [], faults) : serveContract(ctx, contract),
   );
   const server = createServer(app.callback());
   const url = await listenOn(server, { host: "127.0.0.1", port });
@@ -53,8 +53,8 @@ function serveContract(ctx: Koa.Context, { documents }: Contract): void {
 async function answerCall(
   ctx: Koa.Context,
   contract: Contract,
-  shapes: Shapes,
   routes: readonly Route[],
+  faults?: MockFaults,
 ): Promise<void> {
   let version: Outline["version"] = ctx.is("application/soap+xml") ? "1.2" : "1.1";
   try {
@@ -62,17 +62,14 @@ async function answerCall(
     const outline = await inTurns(outlineOfRequest(bytes, ctx.headers, DEFAULT_LIMITS.depth));
     version = outline.version;
     const operation = operationFor(outline, contract);
-    const judging = routes.filter(
-      (route) => route.operation.operation.name === operation.name && route.faults.some(({ resultKeys }) => resultKeys),
-    );
-    // Rules have the mapping's names for members, so the sample is made in those.
-    const failures = judging.flatMap(({ faults }) => faults).filter(({ resultKeys }) => resultKeys);
-    // Only the mapping knows which strings must hold documents.
-    const parsing = routes.map(({ service }) => service.shapes).find(({ options }) => options.documents);
-    const sampled = judging[0]?.operation ?? new OperationShapes(operation, parsing ?? shapes);
-    const reply = sampleReply(outline, sampled, failures);
-    ctx.body = reply ?? "";
-    ctx.status = reply ? 200 : 202;
+    if (faults?.has(operation.name)) {
+      ctx.body = faultText(version, "caller", "The mock was told to fail.", faults.get(operation.name));
+      ctx.status = 500;
+    } else {
+      const reply = successfulReply(outline, operation, contract, routes);
+      ctx.body = reply ?? "";
+      ctx.status = reply ? 200 : 202;
+    }
   } catch (error) {
     if (!(error instanceof RinseError)) throw error;
     ctx.body = faultText(
@@ -83,6 +80,23 @@ async function answerCall(
     ctx.status = 500;
   }
   ctx.set("Content-Type", SOAP_TYPES[version]);
+}
+
+function successfulReply(
+  outline: Outline,
+  operation: Operation,
+  { schemas }: Contract,
+  routes: readonly Route[],
+): string | undefined {
+  const judging = routes.filter(
+    (route) => route.operation.operation.name === operation.name && route.faults.some(({ resultKeys }) => resultKeys),
+  );
+  // Rules have the mapping's names for members, so the sample is made in those.
+  const failures = judging.flatMap(({ faults }) => faults).filter(({ resultKeys }) => resultKeys);
+  // Only the mapping knows which strings must hold documents.
+  const parsing = routes.map(({ service }) => service.shapes).find(({ options }) => options.documents);
+  const sampled = judging[0]?.operation ?? new OperationShapes(operation, parsing ?? Shapes.plain(schemas));
+  return sampleReply(outline, sampled, failures);
 }
 
 function operationFor(outline: Outline, { ports }: Contract): Operation {

@@ -42,7 +42,8 @@ async function againstMocks(config: Config): Promise<Subject> {
   const mocks: Mock[] = [];
   let calls: Route[] = [];
   const standIn = async (contract: Contract): Promise<string> => {
-    const mock = await startMock(contract, 0, () => calls.filter(({ service }) => service.contract === contract));
+    const routes = (): Route[] => calls.filter(({ service }) => service.contract === contract);
+    const mock = await startMock(contract, { routes });
     mocks.push(mock);
     return mock.url;
   };

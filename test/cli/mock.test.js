@@ -1,9 +1,12 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { createCodec, loadContract } from "rinse-gateway";
 import { tempFolder } from "../support/cleanup.js";
-import { startRinse } from "../support/cli.js";
+import { rinse, startRinse } from "../support/cli.js";
 import { inEnvelope, members, wsdlFor } from "../support/contracts.js";
+import { serveMapping } from "../support/gateway.js";
+import { problemIn } from "../support/http.js";
 
 const restricted = (name, base, facets) =>
   `<xs:simpleType name="${name}"><xs:restriction base="xs:${base}">${facets}</xs:restriction></xs:simpleType>`;
@@ -60,5 +63,34 @@ describe("rinse mock", () => {
     const { url } = await mock();
     const { documents, warnings, ports } = await loadContract(`${url}/shop.svc?WSDL`);
     assert.deepEqual([documents.length, warnings, ports[0].address], [2, [], `${url}/shop.svc`]);
+  });
+});
+
+describe("rinse mock --fault", () => {
+  const wsdl = fileURLToPath(new URL("../../wsdl/library.wsdl", import.meta.url));
+
+  it("fails those operations, with the declared detail that a rule matches or with none", async () => {
+    const { url } = await startRinse(["mock", wsdl, "--fault", "GetBook=NotFoundFault", "--fault", "DeleteBook"]);
+    const book = "/shelves/{shelfId}/books/{bookId}";
+    const routes = { [`GET ${book}`]: "GetBook", [`DELETE ${book}`]: "DeleteBook", "GET /shelves": "GetBookShelves" };
+    const api = await serveMapping({
+      wsdl,
+      backend: { url },
+      faults: [{ detail: "NotFoundFault", status: 404 }],
+      routes,
+    });
+    assert.equal(problemIn(await api("GET /shelves/1/books/1"), 404).fault.resource, "resource");
+    problemIn(await api("DELETE /shelves/1/books/1"), 400, /told to fail/);
+    assert.equal((await api("GET /shelves")).status, 200);
+  });
+
+  it("refuses a name that the contract lacks", async () => {
+    for (const [choice, message] of [
+      ["GetBok", /--fault GetBok: unknown operation "GetBok"; did you mean "GetBook"/],
+      ["GetBook=Gone", /declares only .*NotFoundFault/],
+    ]) {
+      const { code, stderr } = await rinse(["mock", wsdl, "--fault", choice]);
+      assert.deepEqual([code, message.test(stderr)], [1, true], stderr);
+    }
   });
 });
