@@ -1,4 +1,4 @@
-import { Shapes } from "../codec/shapes/compiler.js";
+import { DEFAULT_SHAPE_OPTIONS, Shapes } from "../codec/shapes/compiler.js";
 import { fatalGap } from "../codec/soap/gaps.js";
 import { OperationShapes } from "../codec/soap/message.js";
 import type { Contract, Port } from "../contract/model.js";
@@ -11,6 +11,7 @@ import { faultLines } from "./faults.js";
 import { baseFor, contractNameOf, isBuiltIn, mappingNames, subjectOf } from "./names.js";
 import { vocabularyOf } from "./phrase.js";
 import { Refinement, type Subject } from "./refine/index.js";
+import { namingFor, namingLines } from "./refine/naming.js";
 import { routeLines } from "./route-text.js";
 import { type InferredRoute, inferRoutes } from "./routes.js";
 import { plainViews } from "./view.js";
@@ -64,13 +65,17 @@ export function inferMappings(contract: Contract, wsdl: string, options: InferOp
 
 /** What `--refine` would take on for this contract, each as the end of "it would". */
 export function refinementsFor(contract: Contract): string[] {
-  const context = contextOf(contract, "", {});
+  const context = contextOf(contract, "", { refine: true });
   return [...new Set(context.subjects.flatMap((subject) => refinementOf(context, subject).summary()))];
 }
 
 function contextOf(contract: Contract, wsdl: string, options: InferOptions): InferenceContext {
-  const shapes = Shapes.plain(contract.schemas);
-  const subjects = portsByType(contract).map((port) => subjectAt(callablePort(contract, port), shapes));
+  const subjectsIn = (shapes: Shapes): PortSubject[] =>
+    portsByType(contract).map((port) => subjectAt(callablePort(contract, port), shapes));
+  const plain = subjectsIn(Shapes.plain(contract.schemas));
+  const naming = namingFor(options.refine ? plain.flatMap(({ operations }) => [...operations.values()]) : []);
+  const shapes = Shapes.plain(contract.schemas, { ...DEFAULT_SHAPE_OPTIONS, naming });
+  const subjects = naming === DEFAULT_SHAPE_OPTIONS.naming ? plain : subjectsIn(shapes);
   const name = options.name ?? contractNameOf(contract);
   return { ...options, name, contract, wsdl, shapes, subjects, hasSeveral: subjects.length > 1 };
 }
@@ -95,6 +100,7 @@ function inferMapping(context: InferenceContext, subject: PortSubject, name: str
     "version: 1",
     `wsdl: ${literal(context.wsdl)}`,
     ...(base.path ? [`base: ${scalar(base.path)}`] : []),
+    ...namingLines(context.shapes.options.naming),
     "",
     "backend:",
     ...url.lines,

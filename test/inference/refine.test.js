@@ -37,6 +37,23 @@ async function refined(operations, { types, schema, answer = () => "" } = {}) {
 }
 
 describe("init --refine", () => {
+  it("takes Field off the names that .NET has generated, in both directions", async () => {
+    const Pen = "nameField:string? uUIDField:string? dueFieldSpecified:boolean? id:int? idField:int? SortField:string?";
+    const members =
+      "<nameField>a</nameField><uUIDField>b</uUIDField><dueFieldSpecified>true</dueFieldSpecified><id>1</id><idField>2</idField><SortField>c</SortField>";
+    const body = { name: "a", uuid: "b", dueSpecified: true, id: 1, idField: 2, sortField: "c" };
+    const { api, calls } = await refined(
+      { AddPen: ["Pen:Pen", PEN] },
+      { types: { Pen }, answer: () => `<Result>${members}</Result>` },
+    );
+    assert.deepEqual([(await api("POST /pens", { body })).json, calls[0].members], [body, `<Pen>${members}</Pen>`]);
+  });
+
+  it("leaves a few names that end in Field alone", async () => {
+    const { mapping } = await refined({ FindPens: ["sortField:string? groupField:string?", PENS] });
+    assert.equal(mapping.naming, undefined);
+  });
+
   it("names the type of each answer", async () => {
     const { text } = await refined({ GetPens: ["", PENS], GetPen: [ID, PEN], CountPens: ["", "Result:int"] });
     assert.deepEqual(text.match(/# Answer.*/g), ["# Answer: a list of Pen", "# Answer: Pen"]);

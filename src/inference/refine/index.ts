@@ -161,6 +161,7 @@ export class Refinement implements Advice {
       this.signIn.login && `sign in with ${this.signIn.login.view.name}`,
       credentials.size > 0 && "take the service's credentials from the environment",
       rules.size > 0 && "give errors inside results a status",
+      this.surroundings.shapes.options.naming === "withoutField" && "take Field off the members' names",
       this.wrappers.size > 0 && `unwrap ${counted(this.wrappers.size, "type")}`,
     ].filter((each) => typeof each === "string");
   }
