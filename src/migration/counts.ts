@@ -39,9 +39,12 @@ export class RouteCounts {
     this.count(counter);
   }
 
-  addDifference(pointer: string): void {
-    if (this.pointers.size < MAX_POINTERS) this.pointers.add(pointer);
+  /** True the first time that a pointer gets a count of its own. */
+  addDifference(pointer: string): boolean {
+    const isNew = !this.pointers.has(pointer) && this.pointers.size < MAX_POINTERS;
+    if (isNew) this.pointers.add(pointer);
     this.count(this.pointers.has(pointer) ? `@${pointer}` : "@(others)");
+    return isNew;
   }
 
   /** Counts a call's time, and whether it ended in a 5xx. */

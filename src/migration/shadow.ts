@@ -55,7 +55,7 @@ export function shadow(parts: ShadowParts, next: Handler): Handler {
 }
 
 async function compareWith(parts: ShadowParts, request: RouteRequest, legacy: Answer): Promise<void> {
-  const { route, counts, client, stopping } = parts;
+  const { route, counts, client, log, stopping } = parts;
   await afterResponse();
   if (stopping.aborted) return;
   const headers = { ...FOR_JSON, accept: route.rawResult ?? JSON_TYPE };
@@ -64,7 +64,10 @@ async function compareWith(parts: ShadowParts, request: RouteRequest, legacy: An
   const found = differencesOf(parts, legacy, reply);
   counts.add("compared");
   if (found.length === 0) counts.add("matched");
-  for (const pointer of found) counts.addDifference(pointer);
+  const pointers = found.filter((pointer) => counts.addDifference(pointer));
+  // The report has no values, so this names a request that shows them.
+  if (pointers.length > 0)
+    log.info({ route: route.key, pointers, example: request.incoming.id }, "The successor's answer differs");
 }
 
 /** Errors are compared by their status alone, because their texts and request ids never agree. */

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { keyAccount, keyOf } from "../support/security.js";
+import { keyAccount, keyOf, servedShop } from "../support/security.js";
 import { faultOf } from "../support/contracts.js";
 import { shop } from "../support/gateway.js";
 import { eventually } from "../support/http.js";
-import { shadowed } from "./helpers.js";
+import { restService, shadowed } from "./helpers.js";
 
 const ORDER = {
   operations: { Echo: ["Text:string?", "Id:long Lines:Line* Notes:ArrayOfKeyValueOfstringLine?"] },
@@ -125,4 +125,24 @@ describe("shadowing", () => {
       await assert.rejects(shop({ mapping: { routes } }), message);
     });
   }
+});
+
+describe("the log of a shadowed route", () => {
+  it("names the first request with each difference, and no value", async () => {
+    const { url, received } = await restService({ text: "new" });
+    const routes = { "GET /echo": { operation: "Echo", successor: { url, shadow: true } } };
+    const api = await servedShop({ mapping: { routes } });
+    const differing = () => api.logs().filter(({ pointers }) => pointers);
+    for (const [index, text] of ["new", "private", "again"].entries()) {
+      await api(`GET /echo?text=${text}`, { headers: { "x-request-id": `r${index}` } });
+      await eventually(() => assert.deepEqual([received.length, differing().length], [index + 1, Math.min(index, 1)]));
+    }
+    api.run.kill("SIGTERM");
+    await api.run.closed;
+    assert.deepEqual(
+      differing().map(({ route, pointers, example }) => [route, pointers, example]),
+      [["GET /echo", ["/text"], "r1"]],
+    );
+    assert.doesNotMatch(api.run.stdout, /private/);
+  });
 });
