@@ -26,6 +26,9 @@ export function didYouMean(name: string, known: Iterable<string>): string {
   return best === undefined ? "" : `; did you mean "${best}"?`;
 }
 
+/** Whether a message ends with what `didYouMean` gives for a near name. */
+export const hasNearName = (message: string): boolean => message.includes("; did you mean ");
+
 /** Like `didYouMean`, but lists the known names when none is near. */
 export function suggestion(name: string, known: Iterable<string>): string {
   const candidates = [...known];

@@ -1,7 +1,7 @@
 import { findPlace, rootPlace } from "../codec/paths.js";
 import { possibleGaps } from "../codec/soap/gaps.js";
 import type { Contract, Port } from "../contract/model.js";
-import { didYouMean } from "../text.js";
+import { didYouMean, hasNearName } from "../text.js";
 import { checkRules } from "./faults/rules.js";
 import type { Setting } from "./files/setting.js";
 import type { WrittenMapping } from "./format.js";
@@ -49,7 +49,7 @@ function checkShared(mapping: Setting<WrittenMapping>, key: "input" | "soapHeade
     const places = requests.map(({ root, headers }) =>
       key === "input" ? findPlace(rootPlace(root), path, "input") : findHeader(rootPlace(headers), path),
     );
-    const advice = places.find((place) => typeof place === "string" && place.includes("; did")) ?? places[0];
+    const advice = places.find((place) => typeof place === "string" && hasNearName(place)) ?? places[0];
     if (places.every((place) => typeof place === "string") && typeof advice === "string") setting.keyError(advice);
   }
 }

@@ -15,6 +15,8 @@ export interface Misfit {
   readonly setting: Setting<unknown>;
   readonly message: string;
   readonly isInKey?: boolean;
+  /** What does not fit. Without it, the member is right and only a value is wrong. */
+  readonly cause?: "member" | "operation";
 }
 
 export function reportMisfits(misfits: readonly Misfit[]): void {
@@ -30,8 +32,13 @@ export interface Tested extends Pick<ItemPath, "field"> {
   readonly misfits: Misfit[];
 }
 
-function refuse({ misfits }: Tested, setting: Setting<unknown>, message: string, isInKey = false): undefined {
-  misfits.push({ setting, message, isInKey });
+function refuse(
+  { misfits }: Tested,
+  setting: Setting<unknown>,
+  message: string,
+  more?: Pick<Misfit, "isInKey" | "cause">,
+): undefined {
+  misfits.push({ setting, message, ...more });
 }
 
 /** Undefined when the test cannot be put to the field. Of a list, the constants that fit are kept. */
@@ -58,7 +65,7 @@ export function readTest<Operand>(
   }
   if (operator !== "not") {
     const advice = `${suggestion(operator, OPERATORS)} (for a member, write "${tested.name}.${operator}")`;
-    return refuse(tested, inner, `unknown test "${operator}"${advice}`, true);
+    return refuse(tested, inner, `unknown test "${operator}"${advice}`, { isInKey: true, cause: "member" });
   }
   const test = readTest(inner, tested, readOperand);
   return test && { kind: "not", test };
@@ -78,7 +85,9 @@ export function isSimple({ field }: Pick<ItemPath, "field">): boolean {
 }
 
 function refuseObject(tested: Tested, setting: Setting<unknown>): undefined {
-  return refuse(tested, setting, `"${tested.name}" is an object; test one of its members, or use empty`);
+  return refuse(tested, setting, `"${tested.name}" is an object; test one of its members, or use empty`, {
+    cause: "member",
+  });
 }
 
 const VALIDATOR = new Validator();

@@ -5,6 +5,7 @@ import type { Slot } from "../../codec/shapes/slot.js";
 import type { OperationShapes } from "../../codec/soap/message.js";
 import type { Test } from "../../codec/value-tests.js";
 import type { Port } from "../../contract/model.js";
+import { hasNearName } from "../../text.js";
 import type { Setting } from "../files/setting.js";
 import type { WrittenCondition } from "../format.js";
 import { wholeResult } from "../whole-result.js";
@@ -54,13 +55,15 @@ export function readCondition(
   if (!written) return { value: { detail, code, message, when: [] }, misfits: [] };
   const isReply = testsReply(setting.value);
   const result = isReply ? wholeResult(operation.response) : undefined;
-  if (isReply && !result) return { misfits: [{ setting: written, message: "the operation gives no result" }] };
+  if (isReply && !result)
+    return { misfits: [{ setting: written, message: "the operation gives no result", cause: "operation" }] };
   const subject = subjectOf(setting.value, operation, port);
   const misfits: Misfit[] = [];
   const when = written.entries().map(([name, value]): Clause | undefined => {
     const [whole, dotted] = (isReply ? /^\$result(?:\.(.+))?$/ : /^\$(?:result|fault)(?:\.(.+))?$/).exec(name) ?? [];
     const path = whole && !dotted ? { keys: [], field: subject } : findItemPath(subject, dotted ?? name);
-    if (typeof path === "string") return void misfits.push({ setting: value, message: path, isInKey: true });
+    if (typeof path === "string")
+      return void misfits.push({ setting: value, message: path, isInKey: true, cause: "member" });
     const tested = { name, field: path.field, misfits };
     const test = readTest(value, tested, (operand) => readOperandConstant(operand, tested));
     return test && { ...path, test };
@@ -81,10 +84,10 @@ export function checkFits(fits: readonly Fit<unknown>[]): void {
 
 /** Ranks the operations so that the error is about the likeliest: a wrong constant first, then a misspelt name. */
 function distanceOf({ misfits }: Fit<unknown>): number {
-  const weightOf = ({ message, isInKey }: Misfit): number => {
-    if (message.includes("gives no result")) return 1000;
-    if (message.includes("; did")) return 2;
-    return isInKey || message.includes("is an object") || message.includes("unknown member") ? 4 : 1;
+  const weightOf = ({ message, cause }: Misfit): number => {
+    if (cause === "operation") return 1000;
+    if (hasNearName(message)) return 2;
+    return cause === "member" ? 4 : 1;
   };
   return misfits.reduce((sum, misfit) => sum + weightOf(misfit), 0);
 }

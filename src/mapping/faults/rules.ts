@@ -70,7 +70,7 @@ function readRule(setting: Setting<WrittenFaultRule>, operation: OperationShapes
 }
 
 function readText(setting: Setting<string>, source: string, subject: Field | undefined): Fit<string | ItemPath> {
-  const misfit = (message: string): Fit<never> => ({ misfits: [{ setting, message }] });
+  const misfit = (message: string, cause?: "member"): Fit<never> => ({ misfits: [{ setting, message, cause }] });
   const written = setting.origin?.written;
   if (!looksLikeSource(written)) return { value: expand(written ?? setting.value, true).text, misfits: [] };
   const [, named, dotted] = /^\$(\w+)(?:\.(.+))?$/.exec(written) ?? [];
@@ -79,6 +79,8 @@ function readText(setting: Setting<string>, source: string, subject: Field | und
       `this rule matches ${source === "result" ? "a normal reply" : "a fault"}, so its text is a constant or $${source}.x`,
     );
   const path = dotted ? findItemPath(subject, dotted) : { keys: [], field: subject };
-  if (typeof path === "string") return misfit(path);
-  return isSimple(path) ? { value: path, misfits: [] } : misfit(`${written} is an object; name one of its members`);
+  if (typeof path === "string") return misfit(path, "member");
+  return isSimple(path)
+    ? { value: path, misfits: [] }
+    : misfit(`${written} is an object; name one of its members`, "member");
 }

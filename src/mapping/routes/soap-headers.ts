@@ -7,7 +7,7 @@ import { MessageShape } from "../../codec/soap/message.js";
 import { cached, mapDefined } from "../../collections.js";
 import type { Operation } from "../../contract/model.js";
 import type { ElementDeclaration } from "../../contract/xsd/model.js";
-import { didYouMean, listed } from "../../text.js";
+import { didYouMean, hasNearName, listed } from "../../text.js";
 import { type QName, clark, parseClark } from "../../xml/names.js";
 import type { Setting } from "../files/setting.js";
 import type { WrittenMapping } from "../format.js";
@@ -90,7 +90,7 @@ function unknownHeader(root: Place, path: string): string {
   const rivals = globalsFor(path, shapes).map(clark);
   if (rivals.length > 1) return `"${step}" is ambiguous; write one of ${listed(rivals)}, in quotes`;
   const own = String(findPlace(root, path, "header"));
-  if (own.includes("; did")) return own;
+  if (hasNearName(own)) return own;
   const globals = new Set(shapes.schemas.elementNames().map((name) => keyOf(name, shapes)));
   const advice = didYouMean(step, globals);
   return advice ? `unknown header "${step}"${advice}` : `${own}; one that the contract lacks is "{namespace}Name"`;
