@@ -23,7 +23,7 @@ import { documentationEndpoints } from "./openapi/endpoints.js";
 import { RouteHandlers } from "./routes/handlers.js";
 import type { ListenerKind } from "./routes/request.js";
 import { gatewayMiddleware } from "./server/app.js";
-import { type Endpoint, type Middleware, builtIn } from "./server/endpoint.js";
+import { type Endpoint, type Middleware, builtIn, forOperators } from "./server/endpoint.js";
 import { entryPoints } from "./server/endpoints/entry-points.js";
 import { healthEndpoints } from "./server/endpoints/health.js";
 import { jobEndpoint } from "./server/endpoints/jobs.js";
@@ -222,6 +222,7 @@ async function serve(plan: Plan, parts: Parts, lastLoad: () => LastLoad): Promis
 function endpointsOf(plan: Plan, parts: Parts, lastLoad: () => LastLoad): Endpoint[] {
   const { config, handlers, backends, stopping, log, jobs, guard, metrics, counters, cache, scrubber } = parts;
   const { history, traces, logins, store } = parts;
+  const { adminAccess } = config;
   const watched = history && { history, traces, lastLoad, backends, logins, store, counters, scrubber };
   const hasJobs = jobs.isInUse || plan.routes.some(({ isAsync }) => isAsync);
   const showMetrics: Endpoint["handle"] = async () => ({ status: 200, ...(await metrics?.page()) });
@@ -229,11 +230,11 @@ function endpointsOf(plan: Plan, parts: Parts, lastLoad: () => LastLoad): Endpoi
     ...plan.routes.map((route) => routeEndpoint(route, handlers)),
     ...healthEndpoints(plan, backends, stopping.signal, log),
     ...(hasJobs ? [jobEndpoint(jobs, guard, parts.webSockets, parts.client.readJob, parts.handlers)] : []),
-    builtIn("GET", "/metrics", showMetrics, { listeners: ["admin"] }),
-    ...traceEndpoints(parts.traces),
+    builtIn("GET", "/metrics", showMetrics, forOperators(adminAccess)),
+    ...traceEndpoints(traces, adminAccess),
     ...documentationEndpoints(config),
-    ...(watched ? consoleEndpoints(plan, guard, watched) : []),
-    migrationEndpoint(plan, counters),
+    ...(watched ? consoleEndpoints(plan, guard, watched, adminAccess) : []),
+    migrationEndpoint(plan, counters, adminAccess),
     ...passthroughEndpoints(plan, { backends, cache, counters, scrubber, metrics, maxDepth: config.limits.depth }),
     ...entryPoints(plan, guard),
   ];

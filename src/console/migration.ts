@@ -1,7 +1,8 @@
 import { JSON_TYPE } from "../formats/negotiation.js";
+import type { Access } from "../mapping/access.js";
 import type { Plan, Route } from "../mapping/plan.js";
 import { type Report, reportJson, reportOn } from "../migration/report.js";
-import { type Endpoint, builtIn } from "../server/endpoint.js";
+import { type Endpoint, builtIn, forOperators } from "../server/endpoint.js";
 import type { Counters } from "../state/counters.js";
 import { routeName } from "./history.js";
 import { migrationPage } from "./pages.js";
@@ -31,12 +32,12 @@ export function migrationOf({ routes, soap }: Report): Migration {
 }
 
 /** `/migration`: JSON, or the console's migration view as a page of its own. */
-export function migrationEndpoint(plan: Plan, counters: Counters): Endpoint {
+export function migrationEndpoint(plan: Plan, counters: Counters, access: Access): Endpoint {
   const handle: Endpoint["handle"] = async ({ ctx, path }) => {
     const report = await reportOn(plan, counters);
     ctx.vary("Accept");
     if (ctx.accepts("text/html", JSON_TYPE) === JSON_TYPE) return { status: 200, value: reportJson(report) };
     return migrationPage(path, migrationOf(report));
   };
-  return builtIn("GET", "/migration", handle, { listeners: ["admin"] });
+  return builtIn("GET", "/migration", handle, forOperators(access));
 }

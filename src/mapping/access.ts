@@ -1,4 +1,3 @@
-import type { Config } from "./config.js";
 import { type Setting, durationOf } from "./files/setting.js";
 import type { WrittenAccess, WrittenRateLimit } from "./format.js";
 import { type Networks, readNetworks } from "./networks.js";
@@ -19,15 +18,23 @@ export interface RateLimit {
   readonly per: number;
 }
 
-export function readAccess(written: Setting<WrittenAccess> | undefined, { auth, admin }: Config): Access | undefined {
+export function readAccess(
+  written: Setting<WrittenAccess> | undefined,
+  { auth, admin }: { auth?: object; admin?: object },
+): Access | undefined {
   if (!written) return undefined;
   if (written.value === "public") return { isPublic: true };
   const setting = written.with(written.value);
-  const { roles, internal } = setting.value;
-  if (!auth) setting.get("roles")?.keyError("roles need a way to sign in; add auth to gateway.yaml");
+  const { internal } = setting.value;
+  const roles = readRoles(setting.get("roles"), auth !== undefined);
   if (internal && !admin)
     setting.get("internal")?.warn("nobody can reach an internal route until gateway.yaml has admin.listen");
   return { roles, internal, networks: readNetworks(setting.get("networks")) };
+}
+
+export function readRoles(setting: Setting<string[]> | undefined, hasAuth: boolean): string[] | undefined {
+  if (!hasAuth) setting?.keyError("roles need a way to sign in; add auth to gateway.yaml");
+  return setting?.value;
 }
 
 export function readRateLimit(setting: Setting<WrittenRateLimit> | undefined, scope: string): RateLimit | undefined {

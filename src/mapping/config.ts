@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { getHeapStatistics } from "node:v8";
 import { DEFAULT_LIMITS, type Limits } from "../codec/limits.js";
 import { isContractUrl } from "../contract/fetch.js";
+import { type Access, readRoles } from "./access.js";
 import { type AuthSettings, checkAuth } from "./callers.js";
 import { ConfigurationError, type Problem } from "./files/problems.js";
 import { checkAgainstSchema } from "./files/schema-check.js";
@@ -30,7 +31,7 @@ export interface GatewayOptions {
   log?: { level?: LogLevel; bodies?: boolean; redact?: string[] };
   trace?: { keep: number };
   tls?: { cert: string; key: string; clientCa?: string };
-  admin?: { listen: string };
+  admin?: { listen: string; roles?: string[] };
   trustedProxies?: string[];
   allowedHosts?: string[];
   cors?: { origins: string[] };
@@ -69,6 +70,8 @@ export interface Config {
     readonly rejectUnauthorized: boolean;
   };
   readonly admin?: Address;
+  /** Who may read what only the admin listener shows. */
+  readonly adminAccess: Access;
   readonly trustedProxies?: Networks;
   readonly allowedHosts?: readonly string[];
   readonly corsOrigins?: readonly string[];
@@ -153,6 +156,7 @@ function readConfig(options: Setting<GatewayOptions>): Config {
     redis: redisUrlOf(options.get("redis")),
     secrets: secretsOf(options.file),
     admin: addressOf(options.get("admin")?.get("listen")),
+    adminAccess: { roles: readRoles(options.get("admin")?.get("roles"), options.file.origins.has("/auth") || !!auth) },
     trustedProxies: readNetworks(options.get("trustedProxies")),
     allowedHosts: lowerCase(options.get("allowedHosts")),
     corsOrigins: lowerCase(options.get("cors")?.get("origins"))?.map((origin) => origin.replace(/\/$/, "")),

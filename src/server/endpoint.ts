@@ -47,6 +47,9 @@ export type Middleware = Koa.Middleware<{ rinse: HttpRequest }>;
 
 export const OPEN: Partial<Endpoint> = { access: { isPublic: true } };
 
+/** For what only operators see. */
+export const forOperators = (access: Access): Partial<Endpoint> => ({ listeners: ["admin"], access });
+
 /** An endpoint that no mapping declares. By default it is on every listener, and needs a caller when there is `auth`. */
 export function builtIn(method: Method, path: string, handle: Endpoint["handle"], more?: Partial<Endpoint>): Endpoint {
   const pattern = parsePattern(path, "") as PathPattern;

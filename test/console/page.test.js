@@ -47,3 +47,28 @@ describe("/console", () => {
       assert.equal((await api.admin(`GET /console${path}`, { headers: keyOf("ann") })).status, 200);
   });
 });
+
+describe("admin.roles", () => {
+  const admin = { listen: "127.0.0.1:0", roles: ["ops"] };
+
+  it("keeps other callers from all that only the admin listener shows", async () => {
+    const auth = { apiKeys: [keyAccount("ann", "clerk"), keyAccount("olga", "ops")] };
+    const api = await watchedShop({ config: { auth, admin } });
+    await api("GET /echo?text=private", { headers: { ...keyOf("ann"), "x-request-id": "one" } });
+    for (const path of "console console/state console/traces/1 traces traces/one metrics migration".split(" ")) {
+      const answers = await Promise.all(
+        ["olga", "ann", "nobody"].map((name) => api.admin(`GET /${path}`, { headers: keyOf(name) })),
+      );
+      assert.deepEqual(
+        answers.map(({ status }) => status),
+        [200, 403, 401],
+        path,
+      );
+      assert.doesNotMatch(answers[1].text, /private|data-signed-in/);
+    }
+    assert.equal((await api.admin("GET /health/ready")).status, 200);
+  });
+
+  it("does not load without auth", () =>
+    assert.rejects(watchedShop({ config: { admin } }), /roles need a way to sign in/));
+});

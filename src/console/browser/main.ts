@@ -41,7 +41,7 @@ async function refresh(): Promise<void> {
     [connection.failure, connection.needsSignIn] = [undefined, false];
   } else {
     connection.failure = reply.error;
-    connection.needsSignIn ||= reply.status === 401;
+    connection.needsSignIn ||= reply.status === 401 || reply.status === 403;
   }
   draw();
 }

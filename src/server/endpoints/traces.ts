@@ -1,14 +1,15 @@
 import { RinseError } from "../../errors.js";
 import type { Answer } from "../../formats/answer.js";
 import { unescapeUrl } from "../../formats/parameters.js";
+import type { Access } from "../../mapping/access.js";
 import type { TraceStore } from "../../telemetry/traces/store.js";
 import type { Trace } from "../../telemetry/traces/trace.js";
-import { type Endpoint, builtIn } from "../endpoint.js";
+import { type Endpoint, builtIn, forOperators } from "../endpoint.js";
 
 const answer = (value: Answer["value"]): Answer => ({ status: 200, value, headers: { "Cache-Control": "no-store" } });
 
 /** `/traces`, the newest first, and `/traces/REQUEST-ID`. */
-export function traceEndpoints(store: TraceStore | undefined): Endpoint[] {
+export function traceEndpoints(store: TraceStore | undefined, access: Access): Endpoint[] {
   const all = (): Trace[] => {
     if (!store) throw new RinseError("not-found", "Traces are off. Set trace: { keep: 100 } in gateway.yaml.");
     return store.latest().map(([, trace]) => trace);
@@ -20,7 +21,7 @@ export function traceEndpoints(store: TraceStore | undefined): Endpoint[] {
     return answer(trace);
   };
   return [
-    builtIn("GET", "/traces", () => answer({ traces: all() }), { listeners: ["admin"] }),
-    builtIn("GET", "/traces/{id}", one, { listeners: ["admin"] }),
+    builtIn("GET", "/traces", () => answer({ traces: all() }), forOperators(access)),
+    builtIn("GET", "/traces/{id}", one, forOperators(access)),
   ];
 }
