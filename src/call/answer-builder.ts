@@ -55,7 +55,7 @@ export class AnswerBuilder {
       capture?.note(rule ? `Fault rule: ${rule.written}` : "No fault rule matches this fault");
       if (rule && rule.status < 300) return { status: rule.status, headers: cookies };
       if (fault.declared) await hooks.run(fault.declared.slot, fault.declared.value);
-      throw faultError(fault, rule, cookies, route.service.backend, scrubber);
+      throw faultError(fault, rule, cookies, route.service, scrubber);
     }
     try {
       const { response } = route.operation;

@@ -8,6 +8,7 @@ import { RinseError } from "../errors.js";
 import type { BackendSettings } from "../mapping/backend.js";
 import { isCallersLogin } from "../mapping/caller-login.js";
 import type { FaultRule } from "../mapping/faults/rules.js";
+import type { Service } from "../mapping/plan.js";
 import { Scrubber } from "../telemetry/scrubber.js";
 import { ADDRESSING, ADDRESSING_2004, WS_SECURITY } from "../xml/namespaces.js";
 import { type ReplyFault, isReplyFault, meets, plainCode, textsIn } from "./conditions.js";
@@ -104,10 +105,10 @@ export function faultError(
   fault: Fault,
   rule: Match | undefined,
   headers: Record<string, string[]>,
-  backend: BackendSettings,
+  { backend, accountNames }: Pick<Service, "backend" | "accountNames">,
   scrubber: Scrubber,
 ): RinseError {
-  const sent = scrubber.with(privateValuesOf(backend));
+  const sent = scrubber.with([...privateValuesOf(backend), ...accountNames]);
   // The text is scrubbed before it is shortened, because shortening could leave half a secret.
   const text = sent.text(fault.text);
   const constant = typeof rule?.text === "string" ? sent.text(rule.text) : undefined;

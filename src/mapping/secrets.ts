@@ -2,7 +2,7 @@ import { unescape } from "node:querystring";
 import { basicAuthorization, loginIn } from "../basic-login.js";
 import { exactSource } from "./backend-auth.js";
 import { expand } from "./files/environment.js";
-import { Setting } from "./files/setting.js";
+import { Setting, scalarsIn } from "./files/setting.js";
 import type { SourceFile } from "./files/source-file.js";
 import { looksLikeSource } from "./sources.js";
 
@@ -67,6 +67,9 @@ const HEADERS = place("(backend|routes/*/successor)/headers/");
 const MEMBERS = place("(backend|backend/login|routes/*)/(input|soapHeaders)/|types/*/*/*/(set|default)/");
 const LOGIN = place("backend/login/(input|soapHeaders)/");
 const USER_NAME = /(^|\.)(user(_?name|_?id)?|login|name|domain)$/i;
+const ACCOUNT_NAME =
+  /(user|log[io]n|account|client|customer|tenant|merchant|partner|meter)[-_]?(name|id|no|number|code)?$/i;
+const SHORTEST_ACCOUNT_NAME = 4;
 
 /** The secrets in a mapping or in `gateway.yaml`. The file need not have passed its schema. */
 export function secretsOf(file: SourceFile): string[] {
@@ -96,6 +99,14 @@ export function secretsOf(file: SourceFile): string[] {
   return [...new Set(found)].filter((secret) => secret.trim());
 }
 
+/** What the environment gives to members that say whose account a call is on. A shorter text would match by chance. */
+export function accountNamesOf(file: SourceFile): string[] {
+  return scalarsIn(new Setting(file, [], file.data))
+    .filter(({ path }) => MEMBERS.test(path.join("\n")) && ACCOUNT_NAME.test(String(path.at(-1))))
+    .flatMap(({ origin }) => textsFromEnvironment(origin?.written ?? ""))
+    .filter(({ length }) => length >= SHORTEST_ACCOUNT_NAME);
+}
+
 /** What the environment gives to the credential-named members of a value, at any depth. */
 export function secretsOfMembers(setting: Setting<unknown>): string[] {
   return scalarsIn(setting).flatMap((scalar) => secretsOfMember(scalar, scalar.path.slice(setting.path.length)));
@@ -114,11 +125,4 @@ function isSecretPath(keys: readonly (string | number)[]): boolean {
 function textsFromEnvironment(written: string): string[] {
   const { text, values } = expand(written, true);
   return values.some(Boolean) ? [text, ...values] : [];
-}
-
-function scalarsIn(setting: Setting<unknown>): Setting<unknown>[] {
-  const { value } = setting;
-  if (typeof value !== "object") return value === undefined ? [] : [setting];
-  const members = setting.with((value ?? {}) as Record<string, unknown>).entries();
-  return members.flatMap(([, member]) => scalarsIn(member));
 }

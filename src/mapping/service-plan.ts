@@ -40,4 +40,6 @@ export interface Service {
   readonly rateLimit?: RateLimit;
   /** What must never leave the gateway, its routes' too. */
   readonly secrets: readonly string[];
+  /** They are no secrets, but callers are not to learn them from a fault. */
+  readonly accountNames: readonly string[];
 }

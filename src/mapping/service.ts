@@ -12,7 +12,7 @@ import { readPassthrough } from "./passthrough.js";
 import type { Login, Route, Service } from "./plan.js";
 import { readPort } from "./port.js";
 import { readRoute } from "./routes/route.js";
-import { secretsOf } from "./secrets.js";
+import { accountNamesOf, secretsOf } from "./secrets.js";
 import { checkService } from "./service-checks.js";
 import { readTypes } from "./types/index.js";
 
@@ -54,6 +54,7 @@ export async function readService(
     access: readAccess(mapping.get("access"), config) ?? {},
     rateLimit: readRateLimit(mapping.get("rateLimit"), name),
     secrets: secretsOf(mapping.file),
+    accountNames: accountNamesOf(mapping.file),
     ...(await readTypes(mapping, contract, port, dependsOn)),
   };
   const written = mapping.get("backend")?.get("login");

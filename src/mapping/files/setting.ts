@@ -99,3 +99,11 @@ export function pemOf(setting: Setting<string> | undefined): string | undefined 
     return setting.error(`cannot read ${shortPath(path)}: ${whyUnreadable(error)}`);
   }
 }
+
+/** The texts, numbers and booleans in a value, at any depth. */
+export function scalarsIn(setting: Setting<unknown>): Setting<unknown>[] {
+  const { value } = setting;
+  if (typeof value !== "object") return value === undefined ? [] : [setting];
+  const members = setting.with((value ?? {}) as Record<string, unknown>).entries();
+  return members.flatMap(([, member]) => scalarsIn(member));
+}
