@@ -132,6 +132,12 @@ describe("a reshaped type", () => {
     problemIn(await (await reshaped(() => faultOf("e:Client", "No.")))("GET /order"), 400, /No\./);
   });
 
+  it("names the type to change when a move cannot do it", async () => {
+    const withMove = (move) => reshaped(stored, { types: { Order: { move } } });
+    await assert.rejects(withMove({ "head.no": "head" }), /add Head: \{ unwrap: no \} under types/);
+    await assert.rejects(withMove({ "tags.scheme": "s" }), /reshape Key,/);
+  });
+
   it("has its mistakes found by rinse check", async () => {
     const wrong = {
       Key: { unwrap: "valeu" },

@@ -65,7 +65,10 @@ function objectIn({ key, repeated, slot }: Member): ObjectShape | string {
   if ([slot.type, ...slot.subtypes()].some((type) => slot.shapes.isCompiling(type)))
     return `a path cannot go through "${key}", which leads back to this type`;
   const { shape } = slot;
-  if (repeated || shape.item) return `"${key}" is a list, and a path cannot go through one; reshape its items' type`;
+  if (repeated || shape.item) {
+    const items = typeNameOf(repeated ? slot : (shape.item ?? slot)) ?? "its items' type";
+    return `"${key}" is a list, and a path cannot go through one; reshape ${items}, or take one item with a route's result`;
+  }
   return shape instanceof ObjectShape ? shape : `"${key}" has no members`;
 }
 
@@ -87,7 +90,7 @@ function withMember([key = "", ...rest]: Keys, moved: Member, move: Move, shapes
     const there = members.all.find((each) => each.key === key);
     if (!there && rest.length === 0) return appended(members, { ...moved, key, role: "element" });
     const holder = there ?? emptyGroup(key, shapes);
-    const shape = rest.length > 0 ? objectIn(holder) : `there is a member "${key}" already`;
+    const shape = rest.length > 0 ? objectIn(holder) : whyTaken(holder, move);
     if (typeof shape === "string") {
       move.refuse(shape, "to");
       return members;
@@ -101,6 +104,15 @@ function withMember([key = "", ...rest]: Keys, moved: Member, move: Move, shapes
     return there ? changed(members, (member) => (member === there ? filled : member)) : appended(members, filled);
   };
 }
+
+function whyTaken({ key, slot }: Member, { from }: Move): string {
+  const taken = `there is a member "${key}" already`;
+  if (from[0] !== key || from.length !== 2) return `${taken}; choose another name, or move that member too`;
+  const unwrap = `${typeNameOf(slot) ?? "its type"}: { unwrap: ${from[1]} }`;
+  return `${taken}, which holds more than this; to keep only the value, add ${unwrap} under types`;
+}
+
+const typeNameOf = ({ type, shapes }: Slot): string | undefined => type.name && shapes.names.readable(type);
 
 function emptyGroup(key: string, shapes: Shapes): Member {
   const type = sequenceType([]);
