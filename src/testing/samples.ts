@@ -12,6 +12,7 @@ import type { Slot } from "../codec/shapes/slot.js";
 import { valueOfText } from "../codec/texts.js";
 import { builtIn } from "../contract/xsd/built-in-types.js";
 import { textTypeOf } from "../contract/xsd/simple-types.js";
+import { isCredentialName } from "../mapping/secrets.js";
 import { sampleFragment } from "./sample-fragments.js";
 import { sampleScalar } from "./sample-scalars.js";
 
@@ -35,6 +36,8 @@ export function sampleOf(slot: Slot): Value | undefined {
 class Sampler {
   private readonly open: Shape[] = [];
   private count = 0;
+  /** The credential-named member around the current one. Its texts are masked wherever they recur, so they must not. */
+  private credential?: string;
 
   constructor(private readonly optionalDepth: number) {}
 
@@ -117,7 +120,10 @@ class Sampler {
   }
 
   private fill(object: ValueObject, { key, slot, repeated }: Member, min: number): boolean {
-    const items = this.items(slot, min, key.replace(/^[@$]/, ""));
+    const [word, outer] = [key.replace(/^[@$]/, ""), this.credential];
+    this.credential ??= isCredentialName(word) ? word : undefined;
+    const items = this.items(slot, min, outer ? `${outer}_${word}` : word);
+    this.credential = outer;
     if (items) put(object, key, repeated ? items : items[0]);
     return items !== undefined || min === 0;
   }

@@ -48,6 +48,14 @@ describe("rinse mock", () => {
     assert.match(item.open.$any[0], /^<\w+:Get xmlns:\w+="urn:shop"/);
   });
 
+  it("gives a credential no text that other members have, which a trace would mask there too", async () => {
+    const wsdl = wsdlFor({ operations: { Get: ["", "Id:Boxed Token:Boxed"] }, types: { Boxed: "Value:string" } });
+    const path = join(tempFolder({ "shop.wsdl": wsdl }), "shop.wsdl");
+    const { url } = await startRinse(["mock", path]);
+    const api = await serveMapping({ wsdl: path, backend: { url }, routes: { "GET /it": "Get" } });
+    assert.deepEqual((await api("GET /it")).json, { id: { value: "value" }, token: { value: "token_value" } });
+  });
+
   it("accepts a one-way call, and answers what it cannot place with a fault", async () => {
     const { send } = await mock();
     const told = await send(inEnvelope('<Tell xmlns="urn:shop"/>'));
