@@ -49,6 +49,16 @@ describe("init --refine", () => {
     assert.deepEqual([(await api("POST /pens", { body })).json, calls[0].members], [body, `<Pen>${members}</Pen>`]);
   });
 
+  it("points out an account's id in the one operation that takes no credentials", async () => {
+    const keyed = (inputs) => [`ApiKey:string ${inputs}`, PEN];
+    const { text } = await refined({
+      GetPen: keyed(ID),
+      GetOwner: keyed("UserId:string"),
+      CheckAddress: ["PostUserID:string City:string", PEN],
+    });
+    assert.deepEqual(text.match(/If \w+ is your own account/g), ["If postUserID is your own account"]);
+  });
+
   it("leaves a few names that end in Field alone", async () => {
     const { mapping } = await refined({ FindPens: ["sortField:string? groupField:string?", PENS] });
     assert.equal(mapping.naming, undefined);

@@ -44,6 +44,10 @@ export const isAccountName = (place: Place): boolean => isText(place) && ACCOUNT
 export const isUserName = (place: Place): boolean =>
   isAccountName(place) && /user|usr|login|logon|^uid$/.test(spelt(place));
 
+/** Such as `carrierUserId`. Alone, it may be the company's own account there, or what the call is about. */
+export const mayBeOwnAccount = (place: Place): boolean =>
+  isText(place) && /(user|log[io]n|account)(name|id)$/.test(spelt(place));
+
 export const isCredentialHolder = (place: Place): boolean =>
   !/(request|req|rq|input)$/.test(spelt(place)) && HOLDER.test(spelt(place));
 

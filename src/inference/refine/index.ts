@@ -10,7 +10,8 @@ import { subjectOf } from "../names.js";
 import { type OperationView, plainViews } from "../view.js";
 import { comment, literal } from "../yaml.js";
 import { cookieHint, fillLines, loginLines } from "./backend.js";
-import { type Fill, fitsFill } from "./credentials.js";
+import { mayBeOwnAccount } from "./credential-names.js";
+import { type Fill, fitsFill, leavesOf } from "./credentials.js";
 import { pathOf, shareOut, without } from "./draft.js";
 import { actingAmong } from "./effects.js";
 import { type Failure, failuresOf, fitsFailure } from "./failures.js";
@@ -135,6 +136,7 @@ export class Refinement implements Advice {
           ? ["Despite its name it seems to buy, cancel, issue or consume something, so it is a POST."]
           : []),
         ...(fills.length > 0 ? ["The gateway fills in the service's credentials."] : []),
+        ...this.accountComments(name),
       ],
       input: entriesOf("input"),
       soapHeaders: entriesOf("soapHeaders"),
@@ -145,6 +147,18 @@ export class Refinement implements Advice {
         ...(rules.length > 0 ? [`${isActive ? "" : "# "}faults:`, ...ruleLines(rules, "  ")] : []),
       ],
     };
+  }
+
+  /** An operation that lacks the credentials which most others take may have an account of its own. */
+  private accountComments(name: string): string[] {
+    const filled = new Set(this.signIn.fills.filter(({ section }) => section === "input").map(({ view }) => view.name));
+    const view = this.views.find((each) => each.name === name);
+    if (!view || filled.has(name) || filled.size * 2 < this.views.length) return [];
+    return leavesOf(view.root)
+      .filter(mayBeOwnAccount)
+      .map(
+        (place) => `If ${pathOf(place)} is your own account, give it in backend.input, and callers will not see it.`,
+      );
   }
 
   /** What it takes on, each as the end of "--refine would". */
