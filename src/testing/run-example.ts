@@ -52,7 +52,8 @@ function fail(scrubber: Scrubber, message: string, ...values: [actual?: Value, e
 
 export function checkStatus({ status, body }: RestAnswer, example: Example, scrubber: Scrubber): void {
   const detail = isObject(body) && typeof body.detail === "string" ? ` (${body.detail})` : "";
-  if (status !== example.status) fail(scrubber, `the status differs${detail}`, status, example.status);
+  const unset = example.unset.length > 0 ? `, and the environment lacks ${listed(example.unset)}` : "";
+  if (status !== example.status) fail(scrubber, `the status differs${detail}${unset}`, status, example.status);
 }
 
 export function checkValues(answer: RestAnswer, example: Example, scrubber: Scrubber): void {

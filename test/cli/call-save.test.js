@@ -7,6 +7,7 @@ import { recordingServer } from "../support/http.js";
 import { contractTests } from "../support/mocha.js";
 import { LOGIN, penProject } from "../support/pens.js";
 import { sendJson } from "../support/replies.js";
+import { keyAccount, keyOf } from "../support/security.js";
 
 const GET = "routes:\n  GET /pens/{id}:\n    operation: Get\n";
 const replay = ({ cwd }) => contractTests(cwd, { replay: true });
@@ -220,6 +221,28 @@ describe("rinse call --save", () => {
       );
     });
   }
+
+  it("spells out a route that is written on one line", async () => {
+    const project = await penProject('routes:\n  GET /pens/{id}: { operation: Get, "input":{ ref: "a, b" } } # One.\n');
+    assert.equal((await project.call("GET /pens/1", "--save", "a")).stderr, "");
+    assert.deepEqual(project.text().split("\n").slice(1, 6), [
+      "  GET /pens/{id}:",
+      "    operation: Get # One.",
+      '    "input": { ref: "a, b" }',
+      "    examples:",
+      "      - name: a",
+    ]);
+  });
+
+  it("saves nothing for a caller who is not signed in, and names the variable that a test lacks", async () => {
+    const auth = { apiKeys: [keyAccount("ann")] };
+    const project = await penProject(GET, { files: { "gateway.yaml": { version: 1, auth } } });
+    assert.match((await project.call("GET /pens/1", "--save", "a")).stderr, /nothing was saved: the caller was not/);
+    assert.equal(project.text(), GET);
+    await project.call("GET /pens/1", "--save", "a", "--header", `X-API-Key: ${keyOf("ann")["x-api-key"]}`);
+    const { output } = await contractTests(project.cwd, { auth }, { env: { PEN_URL: project.service.url } });
+    assert.match(output, /the status differs .*, and the environment lacks EXAMPLE_X_API_KEY/);
+  });
 
   it("changes nothing when the service does not answer, or another route shares the keys", async () => {
     const project = await penProject(

@@ -7,6 +7,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
   isMap,
+  isNode,
   isScalar,
   isSeq,
   parseDocument,
@@ -44,7 +45,13 @@ export class MappingEdit {
   /** The text with this example in place of the one at `index`, or after the last. */
   withExample(example: ValueObject, index?: number): string {
     const { value: route, key } = this.routePair();
-    if (isScalar(route)) return this.checked(this.spelledOut(key, route, example));
+    if (isScalar(route)) return this.checked(this.withShortForm(key, route, example));
+    if (isMap(route) && this.isOneLiner(route)) {
+      const members = (route.items as Pair<Node, Node>[]).map(
+        (pair) => `${this.textOf(pair.key)}: ${this.textOf(pair.value)}`,
+      );
+      return this.checked(this.spelledOut(key, route, members, example));
+    }
     const examples = isMap(route) ? route.get("examples", true) : this.refuse();
     if (examples === undefined) return this.checked(this.withMember(route as YAMLMap, "examples", [example]));
     if (!isSeq(examples)) return this.refuse();
@@ -67,16 +74,33 @@ export class MappingEdit {
   }
 
   /** Expands the short form `GET /pens: GetPens` to a map, so that it can take an example. */
-  private spelledOut(key: Node, operation: Node, example: ValueObject): string {
-    const [start, end] = rangeOf(operation);
-    const name = this.text.slice(start, end);
-    if ((this.document.get("routes", true) as YAMLMap).flow)
-      return this.spliced(start, end, `{ "operation": ${name}, "examples": [${stringifyJson(example)}] }`);
+  private withShortForm(key: Node, operation: Node, example: ValueObject): string {
+    const name = this.textOf(operation);
+    if (!this.hasFlowRoutes()) return this.spelledOut(key, operation, [`operation: ${name}`], example);
+    return this.spliced(...rangeOf(operation), `{ "operation": ${name}, "examples": [${stringifyJson(example)}] }`);
+  }
+
+  /** Writes a route's members one to a line, and then the example. A comment after the route stays with the first. */
+  private spelledOut(key: Node, route: Node, [first, ...rest]: string[], example: ValueObject): string {
+    const [start, end] = rangeOf(route);
     const indent = " ".repeat(this.columnOf(key) + 2);
     const lineEnd = this.endOfLine(end);
-    const comment = this.text.slice(end, lineEnd);
-    const lines = [`operation: ${name}${comment}`, ...blockOf({ examples: [example] }, indent.length)];
+    const lines = [first + this.text.slice(end, lineEnd), ...rest, ...blockOf({ examples: [example] }, indent.length)];
     return this.spliced(this.text.slice(0, start).trimEnd().length, lineEnd, this.lines(lines, indent));
+  }
+
+  /** Whether it is `{ operation: GetPens }` on one line, which an example would make too long to read. */
+  private isOneLiner(route: YAMLMap): boolean {
+    const isPlain = !route.has("examples") && route.items.every(({ value }) => isNode(value) && !value.anchor);
+    return route.flow === true && isPlain && !this.hasFlowRoutes() && !this.textOf(route).includes("\n");
+  }
+
+  private hasFlowRoutes(): boolean {
+    return (this.document.get("routes", true) as YAMLMap).flow === true;
+  }
+
+  private textOf(node: Node | null): string {
+    return node ? this.text.slice(...rangeOf(node)) : "";
   }
 
   private withMember(map: YAMLMap, name: string, value: Value): string {

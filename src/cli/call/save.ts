@@ -71,6 +71,7 @@ export class ExampleSaver {
   async save(answer: RestAnswer, exchanges: readonly ShownExchange[]): Promise<string[]> {
     const { service, key } = this.route;
     if (exchanges.length > 0 && !exchanges.at(-1)?.reply) refuse("nothing was saved: the service did not answer");
+    if (exchanges.length === 0 && answer.status === 401) refuse("nothing was saved: the caller was not signed in");
     if (!readFileSync(service.file).equals(this.original))
       refuse(`nothing was saved: ${shortPath(service.file)} changed during the call; run the command again`);
     const isKept = this.keeps(answer);

@@ -2,6 +2,8 @@ export interface Expansion {
   readonly text: string;
   /** What each variable, or its default, gave. */
   readonly values: readonly string[];
+  /** The variables that gave nothing, so that their defaults stood in. */
+  readonly unset: readonly string[];
   readonly mistakes: readonly string[];
 }
 
@@ -14,6 +16,7 @@ const REFERENCE = /\$\$\{?|\$\{([^}]*)(\}?)/g;
 export function expand(template: string, takesSources = false): Expansion {
   const mistakes: string[] = [];
   const values: string[] = [];
+  const unset: string[] = [];
   const text = template.replace(REFERENCE, (whole, inside: string | undefined, closed: string) => {
     if (inside === undefined) return takesSources || whole.endsWith("{") ? whole.slice(1) : whole;
     const [, name, fallback] = /^([A-Za-z_]\w*)(?::-(.*))?$/s.exec(inside) ?? [];
@@ -23,9 +26,10 @@ export function expand(template: string, takesSources = false): Expansion {
     else if (value === undefined && fallback === undefined) {
       mistakes.push(`the environment variable ${name} is not set; set it, or give a default: \${${name}:-value}`);
     }
+    if (name && !value) unset.push(name);
     const given = value || fallback || "";
     values.push(given);
     return given;
   });
-  return { text, values, mistakes };
+  return { text, values, unset, mistakes };
 }

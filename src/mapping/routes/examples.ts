@@ -1,7 +1,8 @@
 import type { Value } from "../../codec/json/value.js";
 import type { Place } from "../../codec/paths.js";
+import { expand } from "../files/environment.js";
 import { nearMiss } from "../files/near-miss.js";
-import type { Setting } from "../files/setting.js";
+import { type Setting, scalarsIn } from "../files/setting.js";
 import type { WrittenExample } from "../format.js";
 import { isValidHeader } from "../header-checks.js";
 import { secretsOfMembers } from "../secrets.js";
@@ -23,6 +24,8 @@ export interface Example {
   readonly recording?: string;
   /** The example's credentials. They belong to a caller, so they are redacted only where the example is shown. */
   readonly secrets: readonly string[];
+  /** The request's variables that are not set, which may be why it fails. */
+  readonly unset: readonly string[];
 }
 
 export function readExamples(
@@ -51,6 +54,7 @@ export function readExamples(
       expected: expected && readConstant(expected, status < 300 ? result : undefined),
       recording: example.value.recording && example.file.resolve(example.value.recording),
       secrets: secretsOfMembers(example),
+      unset: (request ? scalarsIn(request) : []).flatMap(({ origin }) => expand(origin?.written ?? "").unset),
     };
   });
 }
