@@ -36,7 +36,7 @@ describe("what counts as a secret", () => {
     const secret = "password Passwd pwd clientSecret authToken X-API-Key Authorization credentials licenseKey";
     for (const name of `${secret} access_key accountKey accessKeyId passphrase key sessionId login.key`.split(" "))
       assert.ok(isCredentialName(name), name);
-    for (const name of "houseAccountKeyID keyword monkey sortKey Idempotency-Key passenger user author shipping".split(
+    for (const name of "accountKeyID bankAccountKeyInternalIDField.value keyword monkey sortKey Idempotency-Key passenger user author shipping".split(
       " ",
     ))
       assert.ok(!isCredentialName(name), name);
