@@ -11,7 +11,7 @@ const CREDENTIAL = new RegExp(
     "pass(w(or)?d|[-_]?(phrase|code))|pwd|secret|token|authorization|credential|session[-_]?(id|guid|handle)",
     "(api|app|application|access|auth|client|consumer|developer|encryption|functions|licen[cs]e|master|private|service|session|shared|signing|subscription)[-_]?key",
     // In bookkeeping, an account key's id is ordinary data.
-    "account[-_]?key(?![\\w-]*id(field)?($|\\.))",
+    "account[-_]?key(?![\\w-]{0,20}id(field)?($|\\.))",
     "auth[-_]?(code|ticket|cert)|access[-_]?code|(^|\\.)auth(entication)?\\.",
     // These are parts of too many other words to count there.
     "(^|\\.)(x-)?(key|pass|pw|pin|pincode|sig|bearer|jwt|cookie)($|\\.)|^x-auth$",
