@@ -18,13 +18,12 @@ function signInWith(pair, scheme) {
 /**
  * A new feature joins every pair by adding an entry here. Each key is optional:
  *
- * - `config()` gives keys of gateway.yaml, and `files` go beside the mappings. All pairs share both.
+ * - `config()` gives keys of gateway.yaml, and `files` go beside the mapping.
  * - `routes` are added to the mapping, and then `setUp(pair)` may change the pair and its mapping.
  * - `writer(pair, text)` is one more way to write the note. It gives `[line, options]`.
  * - `duringWrite(pair, again)` runs while the service holds a write, and `afterWrite(pair, again)` once it has been
  *   answered. `again()` sends the same request.
  * - `afterRound(pair, exchanges)` gets the requests of one write and of the reads around it.
- * - `disturbsOthers` keeps its pairs from running beside those without it.
  */
 export const FEATURES = {
   cache: {
@@ -84,7 +83,7 @@ export const FEATURES = {
       backend.login = { operation: "Login", expired: [{ code: "Expired" }] };
       backend.soapHeaders = { ...backend.soapHeaders, "{urn:notes}Session": "$login" };
       pair.sessions = 0;
-      pair.hidden.push(`session-${pair.id}-`);
+      pair.hidden.push("session-number-");
     },
     afterWrite: (pair) => pair.sessions++,
   },
@@ -185,7 +184,6 @@ export const FEATURES = {
   },
 
   reload: {
-    disturbsOthers: true,
     async duringWrite(pair) {
       const marker = `/edition-${pair.ledger.length}/`;
       pair.mapping.routes[`GET ${marker}{id}`] = "GetNote";

@@ -6,6 +6,7 @@ const put = ({ base }, text) => [`PUT ${base}/notes/1`, { body: { text } }];
 
 /** Two features on one mapping, a caller who writes and reads a note through it, and a record of all that happened. */
 export class Pair {
+  base = "/desk";
   /** The note, as the services have it, and every write that reached them. */
   text = "first text";
   ledger = [];
@@ -19,12 +20,17 @@ export class Pair {
   #sent = 0;
   #duringWrite;
 
-  constructor(id, features, { serviceUrl, successorUrl }) {
-    Object.assign(this, { id, features, successorUrl, base: `/${id}` });
+  constructor(features) {
+    this.features = features;
+  }
+
+  /** Writes the mapping, once the services have their addresses. */
+  map(serviceUrl, successorUrl) {
+    this.successorUrl = successorUrl;
     const responseHeaders = { "X-Remark": "$result.remark" };
     this.mapping = {
       version: 1,
-      wsdl: "../notes.wsdl",
+      wsdl: "notes.wsdl",
       base: this.base,
       access: "public",
       backend: {
@@ -37,8 +43,8 @@ export class Pair {
         "PUT /notes/{id}": { operation: "PutNote", body: "note", input: { "note.id": "$path.id" }, responseHeaders },
       },
     };
-    for (const { routes } of features) Object.assign(this.mapping.routes, structuredClone(routes));
-    for (const feature of features) feature.setUp?.(this);
+    for (const { routes } of this.features) Object.assign(this.mapping.routes, structuredClone(routes));
+    for (const feature of this.features) feature.setUp?.(this);
   }
 
   /** Writes in every way that the features offer, to every ending. `reload` saves the mapping and has it read. */
@@ -49,7 +55,7 @@ export class Pair {
   }
 
   async send(line, options = {}) {
-    const id = `${this.id}-${++this.#sent}`;
+    const id = `r${++this.#sent}`;
     const headers = { ...this.headers, ...options.headers, "x-request-id": id };
     const response = await this.api(line, { body: options.body, headers });
     this.exchanges.push({ id, line, options, headers, response, hidden: options.hidden ?? this.hidden });
@@ -66,7 +72,7 @@ export class Pair {
   }
 
   async #round(writer, ending) {
-    const [text, start] = [`${ending} of ${this.id}-${this.writes.length}`, this.exchanges.length];
+    const [text, start] = [`${ending} of round ${this.writes.length}`, this.exchanges.length];
     const [line, options] = writer(this, text);
     const headers = { ...options.headers, ...this.headersOfWrite(text) };
     const write = () => this.send(line, { ...options, headers });

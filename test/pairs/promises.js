@@ -6,7 +6,7 @@ const found = (texts, within, where) =>
 /** A fault is a 500 on the SOAP path. */
 const STATUSES = { result: [200], fault: [400, 500], silence: [502] };
 
-/** What holds whichever features are on. Each takes a pair that has run and its part of the log, and lists its breaches. */
+/** What holds whichever features are on. Each takes a pair that has run and the log, and lists its breaches. */
 export const PROMISES = {
   "a write ends as the service ended it": ({ writes }) =>
     writes

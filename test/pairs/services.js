@@ -29,23 +29,22 @@ export const ORIGIN_KIND = "grey import";
 export const ENDINGS = ["result", "fault", "silence"];
 
 /** Issues a token, or challenges a call whose token or nonce is old. An old client brings a login of its own. */
-function signsIn({ id, signIns }, { url, headers, text }, response) {
+function signsIn({ signIns }, { url, headers, text }, response) {
   const isRelayed = !url.endsWith("/token") && !text.includes("<s:Envelope");
   if (signIns === undefined || isRelayed) return false;
-  const current = `grant-${id}-${signIns}-end`;
+  const current = `grant-number-${signIns}-end`;
   if (url.endsWith("/token")) sendJson(response, 200, { access_token: current });
   else if (headers.authorization?.includes(current)) return false;
   else response.writeHead(401, { "www-authenticate": `Digest realm="notes", nonce="${current}", stale=true` }).end();
   return true;
 }
 
-/** The SOAP service. It finds a pair by the first step of the path. */
-export function oldService(pairs) {
+/** The SOAP service. */
+export function oldService(pair) {
   return soapService(async (call, response) => {
-    const { url, operation, members } = call;
-    const pair = pairs.get(url.split("/")[1]);
+    const { operation, members } = call;
     if (signsIn(pair, call, response)) return;
-    const session = `session-${pair.id}-${pair.sessions}-end`;
+    const session = `session-number-${pair.sessions}-end`;
     if (operation === "Login") return `<Token>${session}</Token>`;
     if (pair.sessions !== undefined && call.text.includes("<s:Envelope") && !call.text.includes(session))
       return faultOf("e:Client.Expired", "Sign in again.");
@@ -63,14 +62,13 @@ export function oldService(pairs) {
 }
 
 /** The REST service that replaces it, over the same notes. */
-export function newService(pairs) {
+export function newService(pair) {
   const remark = SECRETS.SUCCESSOR_TOKEN;
   const jobs = [];
   return recordingServer(async ({ method, url, text: body }, response) => {
     const [, first, second] = url.split("/");
     response.setHeader("x-remark", remark);
     if (first === "jobs") return sendJson(response, 200, jobs[second]);
-    const pair = pairs.get(first);
     if (method === "GET") return sendJson(response, 200, { id: "1", text: pair.text, remark });
     const { text } = JSON.parse(body);
     await pair.carryOut(text);

@@ -63,7 +63,7 @@ export async function unusedPort() {
 
 /** Repeats a check until it stops throwing. */
 export async function eventually(check, patience = 30_000) {
-  for (const deadline = Date.now() + patience; ; await delay(20)) {
+  for (let deadline = Date.now() + patience, pause = 2; ; await delay((pause = Math.min(2 * pause, 50)))) {
     try {
       return await check();
     } catch (error) {
