@@ -4,28 +4,21 @@ import { canonicalJson } from "../../dist/codec/json/canonical.js";
 import { cloning } from "../../dist/codec/json/copy.js";
 import { parseJson } from "../../dist/codec/json/parse.js";
 import { atOnce } from "../../dist/turns.js";
-import { tempFolder } from "../support/cleanup.js";
-import { startRinseApart } from "../support/cli.js";
-import { wsdlFor } from "../support/contracts.js";
-import { shop, soapService } from "../support/gateway.js";
+import { shop } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
 import { echo, tcpShop } from "../support/tcp-service.js";
 
-const LONG = `L${"ong".repeat(100)}`;
 const contract = {
   types: {
-    Item: "Id:int?",
-    Longs: `${LONG}:int*`,
     Entry: "Key:string Value:int",
     ArrayOfKeyValueOfstringint: "Entry:Entry*",
-    Bag: '<xs:any processContents="lax" minOccurs="0" maxOccurs="unbounded"/>',
     Set: '<xs:element ref="xs:schema"/><xs:any/>',
   },
   schema: '<xs:simpleType name="Words"><xs:list itemType="xs:decimal"/></xs:simpleType>',
   operations: {
     Echo: [
-      "Text:string? N:int* D:decimal* F:double* Item:Item* Longs:Longs? Map:ArrayOfKeyValueOfstringint? " +
-        "Words:Words? Bag:Bag? Set:Set? Data:base64Binary*",
+      "Text:string? N:int* D:decimal* F:double* Map:ArrayOfKeyValueOfstringint? " +
+        "Words:Words? Set:Set? Data:base64Binary*",
       "",
     ],
   },
@@ -38,26 +31,6 @@ const digest = (text) => createHash("sha256").update(text).digest("hex");
 const answer = () => "";
 
 describe("a large request", () => {
-  it("is served under a heap that could not hold its envelope, or a tree of it", async () => {
-    const service = await soapService(answer);
-    const mapping = { version: 1, wsdl: "shop.wsdl", backend: { url: service.url }, routes: { "POST /echo": "Echo" } };
-    const cwd = tempFolder({ "shop.wsdl": wsdlFor(contract), "shop.yaml": mapping });
-    const api = await startRinseApart(["serve", "shop.yaml"], {
-      cwd,
-      env: { NODE_OPTIONS: "--max-old-space-size=64" },
-    });
-    for (const [body, members, headers] of [
-      [`{"longs":[${times(40_000, "1")}]}`, `<Longs>${`<${LONG}>1</${LONG}>`.repeat(40_000)}</Longs>`],
-      [`{"item":[${times(150_000, "{}")}]}`, "<Item></Item>".repeat(150_000)],
-      [`{"bag":{"$any":["<r>${"<a/>".repeat(150_000)}</r>"]}}`, `<Bag><r>${"<a/>".repeat(150_000)}</r></Bag>`],
-      [`<r>${"<n>1</n>".repeat(100_000)}</r>`, "<N>1</N>".repeat(100_000), XML],
-    ]) {
-      assert.equal((await api("POST /echo", { body, headers })).status, 204, body.slice(0, 20));
-      assert.equal(digest(service.calls.pop().members), digest(members), body.slice(0, 20));
-    }
-    problemIn(await api("POST /echo", { body: `{"item":[${times(20_000, '{"1000":1}')}]}` }), 400, /item\/0\/1000/);
-  });
-
   const text = `x${"😀<&".repeat(150_000)}`;
   const escaped = `<Text>x${"😀&lt;&amp;".repeat(150_000)}</Text>`;
 

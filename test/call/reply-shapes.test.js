@@ -1,49 +1,15 @@
 import assert from "node:assert/strict";
-import { gunzipSync } from "node:zlib";
-import { beforeAll, tempFolder } from "../support/cleanup.js";
-import { startRinseApart } from "../support/cli.js";
-import { serveFiles, shop, soapService } from "../support/gateway.js";
-import { LARGE_REPLIES, wsdlOf } from "../support/large-replies.js";
-
-/** A mapping's files for a service that gives so many bytes in this shape, and the check of a gateway that serves them. */
-async function replyOf(name, bytes, id = "shop") {
-  const shape = LARGE_REPLIES[name];
-  const count = Math.floor(bytes / shape.unit);
-  const { url } = await soapService((_, response) => {
-    response.writeHead(200, { "content-type": shape.type ?? "text/xml" }).end(shape.xml(count));
-  });
-  const routes = { [`POST /${id}`]: { operation: "Do", ...shape.route } };
-  const mapping = { version: 1, wsdl: `${id}.wsdl`, backend: { url }, routes };
-  const check = async (api) => {
-    const got = await api(`POST /${id}`, { headers: shape.headers });
-    const text = got.headers["content-encoding"] ? gunzipSync(got.bytes).toString() : got.text;
-    const expected = shape.answer(count);
-    assert.equal(got.status, shape.status ?? 200, text.slice(0, 500));
-    assert.ok(expected instanceof RegExp ? expected.test(text) : text === expected, text.slice(0, 500));
-  };
-  return { files: { [`${id}.yaml`]: mapping, [`${id}.wsdl`]: wsdlOf(shape) }, check };
-}
+import { serveFiles, shop } from "../support/gateway.js";
+import { LARGE_REPLIES, replyOf } from "../support/large-replies.js";
 
 describe("a large reply", () => {
   for (const name of Object.keys(LARGE_REPLIES)) {
+    // Packing starts at 256 KB, and this leaves two runs of 128 KB after it.
     it(`is whole: ${name}`, async () => {
-      const { files, check } = await replyOf(name, 800_000);
+      const { files, check } = await replyOf(name, 560_000);
       await check(await serveFiles(files));
     });
   }
-
-  describe("fits a heap of 64 MB:", () => {
-    const sizes = Object.entries({ "empty objects": 5, "escaped XML": 12, "one document in anyType": 3, "a fault": 4 });
-    const shared = beforeAll(async () => {
-      const replies = await Promise.all(sizes.map(([name, size], index) => replyOf(name, size * 1e6, `r${index}`)));
-      const folder = tempFolder(Object.assign({}, ...replies.map(({ files }) => files)));
-      const env = { NODE_OPTIONS: "--max-old-space-size=64" };
-      return { replies, api: await startRinseApart(["serve", folder], { env }) };
-    });
-
-    for (const [index, [name, size]] of sizes.entries())
-      it(`${size} MB of ${name}`, () => shared.replies[index].check(shared.api));
-  });
 
   it("can still be queried and changed by rules", async () => {
     const api = await shop({

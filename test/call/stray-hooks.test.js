@@ -4,7 +4,6 @@ import { startRinse, startRinseApart } from "../support/cli.js";
 import { wsdlFor } from "../support/contracts.js";
 import { soapService } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
-import { runNode } from "../support/processes.js";
 import { UNKNOWN, endOf, gate, keyed, received, submit } from "../support/resilience.js";
 
 const contract = { types: { Item: "Name:string?" }, operations: { Echo: ["Item:Item", "Item:Item"] } };
@@ -15,7 +14,7 @@ const HOOKS = `export function misbehave(_, { direction, headers }) {
   if (headers["x-stray"] === "throw") setTimeout(() => { throw new Error("a stray throw"); });
 }`;
 
-async function hookedFiles(answer, timeout) {
+async function served(start, answer, timeout) {
   const service = await soapService(answer);
   const route = { operation: "Echo", body: "item", timeout };
   const mapping = {
@@ -25,11 +24,7 @@ async function hookedFiles(answer, timeout) {
     types: { Item: { onDeserialized: [{ run: "./hooks.mjs#misbehave" }] } },
     routes: { "POST /echo": route, "POST /later": { ...route, async: true } },
   };
-  return { service, folder: tempFolder({ "shop.wsdl": wsdlFor(contract), "hooks.mjs": HOOKS, "shop.yaml": mapping }) };
-}
-
-async function served(start, answer, timeout) {
-  const { service, folder } = await hookedFiles(answer, timeout);
+  const folder = tempFolder({ "shop.wsdl": wsdlFor(contract), "hooks.mjs": HOOKS, "shop.yaml": mapping });
   return Object.assign(await start(["serve", folder]), { calls: service.calls });
 }
 
@@ -76,21 +71,4 @@ describe("under rinse serve, a hook's stray", () => {
       assert.equal((await api("POST /echo", item())).status, 200);
       assert.match(JSON.stringify(api.logs()), new RegExp(`a stray ${stray}`));
     });
-});
-
-describe("the library", () => {
-  it("adds no listener to process", async () => {
-    const { folder } = await hookedFiles(({ members }) => members);
-    const script = `const listeners = () => process.eventNames().map((name) => String(name) + process.listenerCount(name));
-      const before = listeners();
-      const { createGateway } = await import("rinse-gateway");
-      const gateway = await createGateway({ mappings: process.argv[1] });
-      const { url } = await gateway.listen({ port: 0 });
-      await fetch(url + "/echo", { method: "POST", body: "{}", headers: { "content-type": "application/json" } });
-      console.error(JSON.stringify(listeners().filter((each) => !before.includes(each))));
-      await gateway.close();`;
-    const cwd = new URL("../..", import.meta.url);
-    const run = runNode(["--input-type=module", "-e", script, folder], { cwd });
-    assert.deepEqual([await run.closed, run.stderr], [0, "[]\n"]);
-  });
 });

@@ -244,7 +244,7 @@ describe("gateway.close() with Redis", () => {
       await received(service, 3);
       await change(redis);
       child.stdin.end();
-      assert.deepEqual(await report(), { statuses: [200, 200, 202, 200], left: [] });
+      assert.deepEqual(await report(), { statuses: [200, 200, 202, 200], left: [], listeners: [] });
     });
   }
 
@@ -252,7 +252,7 @@ describe("gateway.close() with Redis", () => {
     const settings = { mappings: mappingsFor(await soapService(echo)), redis: (await stoppedRedis()).url };
     const { child, report } = runScript("close-once.js", settings);
     child.stdin.end();
-    assert.deepEqual(await report(), { statuses: [200, 200, 503, 200], left: [] });
+    assert.deepEqual(await report(), { statuses: [200, 200, 503, 200], left: [], listeners: [] });
   });
 
   it("leaks nothing in 200 cycles", async () => {

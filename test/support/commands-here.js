@@ -1,11 +1,13 @@
 // A new process spends a second on loading modules. So a command runs in this one, with stand-ins for what a process
 // has of its own: the folder, the environment, the three streams, the signals and the exit.
-import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { closeSync, openSync, readFileSync, unlinkSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import sonicBoom from "sonic-boom";
 import { run as runCommand } from "../../dist/cli/program.js";
-import { afterTest, tempFolder } from "./cleanup.js";
+import { afterTest } from "./cleanup.js";
 
 const EVENTS = ["SIGTERM", "SIGINT", "SIGHUP", "uncaughtException"];
 
@@ -21,9 +23,7 @@ export function runHere(args, options) {
 
 async function start(args, { cwd = process.cwd(), env, input = "" }) {
   const leave = enter(cwd, env);
-  const output = join(tempFolder(), "stdout");
-  const fd = openSync(output, "a");
-  afterTest(() => closeSync(fd));
+  const { fd, output } = newOutput();
   const run = {
     stderr: "",
     get stdout() {
@@ -52,6 +52,14 @@ async function start(args, { cwd = process.cwd(), env, input = "" }) {
     if (listeners.SIGTERM.length === 0) leave();
   }
   return listeners.SIGTERM.length === 0 ? run : keepListening(run, listeners, leave);
+}
+
+/** A file for standard output, until the test ends. */
+function newOutput() {
+  const output = join(tmpdir(), `rinse-test-${randomUUID()}`);
+  const fd = openSync(output, "ax");
+  afterTest(() => (closeSync(fd), unlinkSync(output)));
+  return { fd, output };
 }
 
 function keepListening(run, listeners, leave) {

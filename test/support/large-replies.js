@@ -1,5 +1,8 @@
+import assert from "node:assert/strict";
+import { gunzipSync } from "node:zlib";
 import { PREFIXES, complexType, envelope, schemaOf, sequence, wsdlWithParts } from "./codec.js";
 import { wsdlFor } from "./contracts.js";
+import { soapService } from "./gateway.js";
 
 const repeat = (count, write) => Array.from({ length: count }, (_, index) => write(index)).join("");
 const list = (count, write) => `[${Array.from({ length: count }, (_, index) => write(index))}]`;
@@ -210,3 +213,22 @@ export const LARGE_REPLIES = {
 
 export const wsdlOf = ({ wsdl, members, types, schema }) =>
   wsdl ?? wsdlFor({ operations: { Do: ["", members] }, types, schema });
+
+/** A mapping's files for a service that gives so many bytes in this shape, and the check of a gateway that serves them. */
+export async function replyOf(name, bytes, id = "shop") {
+  const shape = LARGE_REPLIES[name];
+  const count = Math.floor(bytes / shape.unit);
+  const { url } = await soapService((_, response) => {
+    response.writeHead(200, { "content-type": shape.type ?? "text/xml" }).end(shape.xml(count));
+  });
+  const routes = { [`POST /${id}`]: { operation: "Do", ...shape.route } };
+  const mapping = { version: 1, wsdl: `${id}.wsdl`, backend: { url }, routes };
+  const check = async (api) => {
+    const got = await api(`POST /${id}`, { headers: shape.headers });
+    const text = got.headers["content-encoding"] ? gunzipSync(got.bytes).toString() : got.text;
+    const expected = shape.answer(count);
+    assert.equal(got.status, shape.status ?? 200, text.slice(0, 500));
+    assert.ok(expected instanceof RegExp ? expected.test(text) : text === expected, text.slice(0, 500));
+  };
+  return { files: { [`${id}.yaml`]: mapping, [`${id}.wsdl`]: wsdlOf(shape) }, check };
+}

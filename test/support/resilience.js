@@ -85,13 +85,13 @@ export function mappingsFor({ url }, backend) {
   return tempFolder({ "shop.wsdl": wsdlFor(ECHO), "shop.yaml": mapping });
 }
 
-/** Starts a script of this folder. `report()` waits until it has exited by itself, and gives the JSON that it printed. */
+/** Starts a script of this folder. `report()` waits until it has exited by itself, and gives its last line as JSON. */
 export function runScript(name, settings) {
   const script = fileURLToPath(new URL(name, import.meta.url));
   const run = runNode(["--expose-gc", script, JSON.stringify(settings)]);
   const report = async () => {
     assert.deepEqual([await run.closed, run.stderr], [0, ""]);
-    return JSON.parse(run.stdout);
+    return JSON.parse(run.stdout.trimEnd().split("\n").at(-1));
   };
   return { child: run.child, report };
 }

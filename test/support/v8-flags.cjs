@@ -1,7 +1,9 @@
 // Tests run much code a few times each. With V8's defaults, a fifth of their CPU goes into optimising and collecting.
 
-/** Later versions of Node refuse this flag, and have a cheap compiler for such code. */
-exports.LATE_OPTIMISING = process.versions.node.startsWith("20.") ? ["--interrupt-budget=1000000"] : [];
+/** Later versions of Node refuse the first of these, and have a cheap compiler for such code. */
+exports.LATE_OPTIMISING = process.versions.node.startsWith("20.")
+  ? ["--interrupt-budget=1000000", "--no-wasm-dynamic-tiering", "--no-wasm-tier-up"]
+  : [];
 
 exports.FEW_COLLECTIONS = [
   "--single-threaded-gc",
