@@ -17,7 +17,7 @@ const GENERATED_FIELD = /^(\p{Ll})(.*)Field(Specified)?$/u;
 
 export const isGeneratedField = (name: string): boolean => GENERATED_FIELD.test(name);
 
-function withoutField(written: string): string {
+export function withoutField(written: string): string {
   const [, first, rest, flag = ""] = GENERATED_FIELD.exec(written) ?? [];
   return first ? camelCase(first.toUpperCase() + rest) + flag : camelCase(written);
 }

@@ -1,4 +1,5 @@
 import { type Value, type ValueObject, isHolder, isObject, keysOf, own, put } from "../codec/json/value.js";
+import { withoutField } from "../codec/naming.js";
 import { isCredentialName } from "../mapping/secrets.js";
 import type { RequestContext } from "../mapping/sources.js";
 import { isDue } from "../pace.js";
@@ -13,6 +14,9 @@ const [MOST_SECRETS, MOST_CHARACTERS] = [1000, 256 * 1024];
 /** Added to the found secrets when there are too many to keep. No real secret is empty. */
 const AND_MORE = "";
 
+/** JSON may show `pinField` or a .NET backing field as `pin`, and the XML must hide what the JSON does. */
+const spellingsOf = (name: string): string[] => (name.includes("Field") ? [name, withoutField(name)] : [name]);
+
 /** Finds a caller's own secrets by the names of their members, to keep them out of one request's log line. */
 export class Redaction {
   /** The values that it has hidden. A fault's text may repeat them. */
@@ -23,13 +27,13 @@ export class Redaction {
   constructor(private readonly names: readonly string[]) {}
 
   hides(name: string): boolean {
-    return isCredentialName(name) || this.lists(name);
+    return spellingsOf(name).some(isCredentialName) || this.lists(name);
   }
 
   /** Whether the settings name this member. In a dotted path, any step counts. */
   lists(name: string): boolean {
-    const lower = name.toLowerCase();
-    return [lower, ...lower.split(".")].some((step) => this.names.includes(step));
+    const steps = [name, ...name.split(".")].flatMap(spellingsOf);
+    return steps.some((step) => this.names.includes(step.toLowerCase()));
   }
 
   /** Takes note of the secrets in a request's path, query and headers. */

@@ -234,6 +234,23 @@ describe("rinse call --save", () => {
     ]);
   });
 
+  it("leaves a route with a tag on its line", async () => {
+    const project = await penProject("routes:\n  GET /pens/{id}: { operation: Get, summary: !!str 2024 }\n");
+    assert.equal((await project.call("GET /pens/1", "--save", "a")).stderr, "");
+    assert.match(project.text(), /summary: !!str 2024, "examples"/);
+  });
+
+  it("hides a member in the SOAP by the name that withoutField gives it", async () => {
+    const wsdl = wsdlFor({ operations: { Get: ["", "nameField:string pinField:string ssnField:string"] } });
+    const project = await penProject("naming: withoutField\nroutes:\n  GET /name: { operation: Get, result: name }\n", {
+      answer: () => "<nameField>Ann</nameField><pinField>x7z</pinField><ssnField>123-45-6789</ssnField>",
+      files: { "mappings/pens.wsdl": wsdl, "gateway.yaml": { version: 1, log: { redact: ["ssn"] } } },
+    });
+    const { stdout, stderr } = await project.call("GET /name", "--save", "a");
+    assert.deepEqual([stderr, /nameField>Ann</.test(project.everything())], ["", true]);
+    assert.doesNotMatch(stdout + project.everything(), /x7z|123-45/);
+  });
+
   it("saves nothing for a caller who is not signed in, and names the variable that a test lacks", async () => {
     const auth = { apiKeys: [keyAccount("ann")] };
     const project = await penProject(GET, { files: { "gateway.yaml": { version: 1, auth } } });

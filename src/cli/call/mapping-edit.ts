@@ -91,7 +91,9 @@ export class MappingEdit {
 
   /** Whether it is `{ operation: GetPens }` on one line, which an example would make too long to read. */
   private isOneLiner(route: YAMLMap): boolean {
-    const isPlain = !route.has("examples") && route.items.every(({ value }) => isNode(value) && !value.anchor);
+    // A node's text leaves out its anchor and its tag.
+    const isBare = (node: unknown): boolean => isNode(node) && !node.anchor && !node.tag;
+    const isPlain = !route.has("examples") && route.items.every(({ key, value }) => isBare(key) && isBare(value));
     return route.flow === true && isPlain && !this.hasFlowRoutes() && !this.textOf(route).includes("\n");
   }
 

@@ -98,7 +98,7 @@ export class Mask {
   private elementOf(tag: string, parent: OpenElement | undefined): OpenElement {
     const local = localOf(/^<([^\s/>]*)/.exec(tag)?.[1] ?? "");
     // A dictionary's Key is no secret, and neither is everything inside the wrappers of an operation such as GetToken.
-    const own = local.toLowerCase() === "key" && !this.redaction.lists(local) ? NOTHING : this.hiddenBy(local);
+    const own = /^key(field)?$/i.test(local) && !this.redaction.lists(local) ? NOTHING : this.hiddenBy(local);
     const isWrapper = parent?.local === "Body" || /(Result|Response|Return)$/.test(local);
     const inherited = parent?.hidesChildren ?? NOTHING;
     const hidesText = Math.max(inherited, own);
