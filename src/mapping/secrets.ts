@@ -10,8 +10,8 @@ const CREDENTIAL = new RegExp(
   [
     "pass(w(or)?d|[-_]?(phrase|code))|pwd|secret|token|authorization|credential|session[-_]?(id|guid|handle)",
     "(api|app|application|access|auth|client|consumer|developer|encryption|functions|licen[cs]e|master|private|service|session|shared|signing|subscription)[-_]?key",
-    // In bookkeeping, an account key's id is ordinary data.
-    "account[-_]?key(?![\\w-]{0,20}id(field)?($|\\.))",
+    // In bookkeeping, an account key's id is ordinary data. A GUID may be the key itself.
+    "account[-_]?key(?![\\w-]{0,20}(?<!u)id(field)?($|\\.))",
     "auth[-_]?(code|ticket|cert)|access[-_]?code|(^|\\.)auth(entication)?\\.",
     // These are parts of too many other words to count there.
     "(^|\\.)(x-)?(key|pass|pw|pin|pincode|sig|bearer|jwt|cookie)($|\\.)|^x-auth$",
@@ -68,8 +68,9 @@ const MEMBERS = place("(backend|backend/login|routes/*)/(input|soapHeaders)/|typ
 const LOGIN = place("backend/login/(input|soapHeaders)/");
 const USER_NAME = /(^|\.)(user(_?name|_?id)?|login|name|domain)$/i;
 const ACCOUNT_NAME =
-  /(user|log[io]n|account|client|customer|tenant|merchant|partner|meter)[-_]?(name|id|no|number|code)?$/i;
-const SHORTEST_ACCOUNT_NAME = 4;
+  /(user|log[io]n|account|client|customer|tenant|merchant|partner|(?<!para)meter)(field)?[-_.]?(name|id|no|number|code)?(field)?(\.value(field)?)?$/i;
+/** Such a text would be found in a fault by chance. */
+const TOO_SHORT = /^(.{0,3}|\d{0,5})$/s;
 
 /** The secrets in a mapping or in `gateway.yaml`. The file need not have passed its schema. */
 export function secretsOf(file: SourceFile): string[] {
@@ -99,12 +100,12 @@ export function secretsOf(file: SourceFile): string[] {
   return [...new Set(found)].filter((secret) => secret.trim());
 }
 
-/** What the environment gives to members that say whose account a call is on. A shorter text would match by chance. */
+/** What the environment gives to members that say whose account a call is on. */
 export function accountNamesOf(file: SourceFile): string[] {
   return scalarsIn(new Setting(file, [], file.data))
-    .filter(({ path }) => MEMBERS.test(path.join("\n")) && ACCOUNT_NAME.test(String(path.at(-1))))
+    .filter(({ path }) => MEMBERS.test(path.join("\n")) && ACCOUNT_NAME.test(path.join(".")))
     .flatMap(({ origin }) => textsFromEnvironment(origin?.written ?? ""))
-    .filter(({ length }) => length >= SHORTEST_ACCOUNT_NAME);
+    .filter((text) => !TOO_SHORT.test(text));
 }
 
 /** What the environment gives to the credential-named members of a value, at any depth. */

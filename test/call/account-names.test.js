@@ -5,16 +5,32 @@ import { faultOf } from "../support/contracts.js";
 import { shop } from "../support/gateway.js";
 import { problemIn } from "../support/http.js";
 
-describe("an account's id from the environment", () => {
-  const contract = { operations: { Echo: ["ApiLoginID:string Region:string Text:string?", "Text:string?"] } };
-  const mapping = { backend: { input: { apiLoginID: "${SHOP_LOGIN}", region: "${SHOP_REGION}" } } };
+const contract = {
+  types: { Boxed: "Id:string? Value:string?" },
+  operations: {
+    Echo: [
+      "ApiLoginID:string? loginIdField:string? Account:Boxed? UserId:Boxed? Region:string? SearchParameter:string? Text:string?",
+      "Text:string?",
+    ],
+  },
+};
 
-  it("is not in a fault, but stays in a result", async () => {
-    afterTest(enter(process.cwd(), { SHOP_LOGIN: "ACME12345", SHOP_REGION: "north" }));
-    const text = "ACME12345 in north";
-    const answer = ({ members }) => (members.includes("fail") ? faultOf("e:Client", text) : `<Text>${text}</Text>`);
-    const api = await shop({ contract, mapping, answer });
-    assert.equal(problemIn(await api("GET /echo?text=fail"), 400).detail, "[redacted] in north");
-    assert.equal((await api("GET /echo")).json, text);
-  });
+describe("what the environment gives to an input", () => {
+  for (const [member, value, isHidden] of [
+    ["apiLoginID", "ACME12345", true],
+    ["loginIdField", "ACME12345", true],
+    ["account.id", "510007", true],
+    ["userId.value", "acme", true],
+    ["account.id", "1000", false],
+    ["region", "north", false],
+    ["searchParameter", "north", false],
+  ])
+    it(`stays in a result, and ${isHidden ? "not" : "also"} in a fault: ${value} as ${member}`, async () => {
+      afterTest(enter(process.cwd(), { SHOP_VALUE: value }));
+      const text = `No ${value} here`;
+      const answer = ({ members }) => (members.includes("fail") ? faultOf("e:Client", text) : `<Text>${text}</Text>`);
+      const api = await shop({ contract, answer, mapping: { backend: { input: { [member]: "${SHOP_VALUE}" } } } });
+      assert.equal(problemIn(await api("GET /echo?text=fail"), 400).detail, isHidden ? "No [redacted] here" : text);
+      assert.equal((await api("GET /echo")).json, text);
+    });
 });

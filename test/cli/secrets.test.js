@@ -34,7 +34,9 @@ async function output(args, cwd) {
 describe("what counts as a secret", () => {
   it("goes by the name", () => {
     const secret = "password Passwd pwd clientSecret authToken X-API-Key Authorization credentials licenseKey";
-    for (const name of `${secret} access_key accountKey accessKeyId passphrase key sessionId login.key`.split(" "))
+    for (const name of `${secret} access_key accountKey accountKeyGuid accessKeyId passphrase key sessionId login.key`.split(
+      " ",
+    ))
       assert.ok(isCredentialName(name), name);
     for (const name of "accountKeyID bankAccountKeyInternalIDField.value keyword monkey sortKey Idempotency-Key passenger user author shipping".split(
       " ",
