@@ -1,6 +1,7 @@
-import { TypedXmlFormat } from "../codec/documents/xml.js";
+import { writeElement } from "../codec/documents/xml.js";
 import { Shapes } from "../codec/shapes/compiler.js";
 import type { Slot } from "../codec/shapes/slot.js";
+import { OperationShapes } from "../codec/soap/message.js";
 import type { Contract } from "../contract/model.js";
 import { RinseError } from "../errors.js";
 import { listed, suggestion } from "../text.js";
@@ -27,17 +28,19 @@ export function readMockFaults(choices: readonly string[], { ports, schemas }: C
         )}`,
       );
     if (detail === undefined) return [name, undefined];
-    const declared = named.flatMap(({ faults }) => faults.map((fault) => Shapes.plain(schemas).slot(fault)));
+    const shapes = named.map((operation) => new OperationShapes(operation, Shapes.plain(schemas)));
+    const declared = shapes.flatMap(({ faults }) => faults);
+    const encoded = shapes.some(({ request }) => request.encoded);
     // As in a fault rule, a detail goes by its element's name or its type's.
     const slot = declared.find(({ name, type }) => [name.local, type.name?.local].includes(detail));
     const names = [...new Set(declared.map(({ name }) => name.local))];
     if (!slot) return refuse(`the operation declares ${names.length > 0 ? `only ${listed(names, 10)}` : "no fault"}`);
-    return [name, sampleElement(slot) ?? refuse("the mock found no value that the fault's facets allow")];
+    return [name, sampleElement(slot, encoded) ?? refuse("the mock found no value that the fault's facets allow")];
   };
   return new Map(choices.map(read));
 }
 
-function sampleElement(slot: Slot): string | undefined {
+function sampleElement(slot: Slot, encoded: boolean): string | undefined {
   const value = sampleOf(slot);
-  return value === undefined ? undefined : atOnce(new TypedXmlFormat(slot).write(value, []));
+  return value === undefined ? undefined : atOnce(writeElement(slot, value, [], encoded));
 }

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { createCodec, loadContract } from "rinse-gateway";
 import { tempFolder } from "../support/cleanup.js";
 import { rinse, startRinse } from "../support/cli.js";
+import { complexType, schemaOf, sequence, wsdlWithParts } from "../support/codec.js";
 import { inEnvelope, members, wsdlFor } from "../support/contracts.js";
 import { serveMapping } from "../support/gateway.js";
 import { problemIn } from "../support/http.js";
@@ -90,6 +91,18 @@ describe("rinse mock --fault", () => {
     assert.equal(problemIn(await api("GET /shelves/1/books/1"), 404).fault.resource, "resource");
     problemIn(await api("DELETE /shelves/1/books/1"), 400, /told to fail/);
     assert.equal((await api("GET /shelves")).status, 200);
+  });
+
+  it("names the detail's type in rpc/encoded", async () => {
+    const schemas = schemaOf("urn:shop", complexType("Oops", sequence("Why:string")));
+    const text = wsdlWithParts({ use: "encoded", parts: {}, reply: {}, schemas })
+      .replace(/<(\w+:)?portType/, '<$1message name="F"><$1part name="fault" type="tns:Oops"/></$1message>$&')
+      .replace(/<\/(\w+:)?operation>\s*<\/(\w+:)?portType>/, '<$1fault name="F" message="tns:F"/>$&');
+    const path = join(tempFolder({ "shop.wsdl": text }), "shop.wsdl");
+    const { url } = await startRinse(["mock", path, "--fault", "Do=Oops"]);
+    const faults = [{ detail: "Oops", status: 409 }];
+    const api = await serveMapping({ wsdl: path, backend: { url }, faults, routes: { "POST /do": "Do" } });
+    assert.deepEqual(problemIn(await api("POST /do"), 409).fault, { why: "why" });
   });
 
   it("refuses a name that the contract lacks", async () => {

@@ -89,11 +89,16 @@ export class TypedXmlFormat implements XmlFormat {
     return this.root.open(tag, reading);
   }
 
-  *write(value: Value, path: Path): Work<string> {
-    const writing = new Writing(false);
-    writing.path.push(...path);
-    yield* this.root.write(value, writing) ?? [];
-    const { start } = writing.tagsOf(this.root.name);
-    return start + writing.declarations() + wholeText(writing.take()).slice(start.length);
+  write(value: Value, path: Path): Work<string> {
+    return writeElement(this.root, value, path);
   }
+}
+
+/** One element that declares all the prefixes that it uses. */
+export function* writeElement(slot: Slot, value: Value, path: Path, encoded = false): Work<string> {
+  const writing = new Writing(encoded);
+  writing.path.push(...path);
+  yield* slot.write(value, writing) ?? [];
+  const { start } = writing.tagsOf(slot.name);
+  return start + writing.declarations() + wholeText(writing.take()).slice(start.length);
 }
