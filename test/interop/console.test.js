@@ -75,7 +75,10 @@ describe("/console in Chromium", () => {
   });
 
   it("asks for a key under a proxy's prefix, says how to turn traces on, and says when it is out of date", async () => {
-    const api = await watchedShop({ config: { trace: undefined, auth: { apiKeys: [keyAccount("ann")] } } });
+    const auth = { apiKeys: [keyAccount("ann", "ops"), keyAccount("bo")] };
+    const api = await watchedShop({
+      config: { trace: undefined, auth, admin: { listen: "127.0.0.1:0", roles: ["ops"] } },
+    });
     const proxy = await recordingServer(async ({ url, headers }, response) => {
       if (!url.startsWith("/ops/")) return response.writeHead(404).end();
       const reply = await api.admin(`GET ${url.slice("/ops".length)}`, { headers });
@@ -88,6 +91,8 @@ describe("/console in Chromium", () => {
     };
     await signInAs("nobody");
     await page.locator("output", { hasText: /key/ }).waitFor();
+    await signInAs("bo");
+    await page.locator("output", { hasText: /none of the roles/ }).waitFor();
     await signInAs("ann");
     assert.match(await page.locator("#exchanges").innerText(), /add trace: \{ keep: 100 \} to gateway\.yaml/);
     await proxy.stop();

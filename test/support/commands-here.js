@@ -5,6 +5,7 @@ import { closeSync, openSync, readFileSync, unlinkSync, writeSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Readable } from "node:stream";
+import { format } from "node:util";
 import sonicBoom from "sonic-boom";
 import { run as runCommand } from "../../dist/cli/program.js";
 import { afterTest } from "./cleanup.js";
@@ -22,7 +23,6 @@ export function runHere(args, options) {
 }
 
 async function start(args, { cwd = process.cwd(), env, input = "" }) {
-  const leave = enter(cwd, env);
   const { fd, output } = newOutput();
   const run = {
     stderr: "",
@@ -30,11 +30,18 @@ async function start(args, { cwd = process.cwd(), env, input = "" }) {
       return readFileSync(output, "utf8");
     },
   };
+  const print = (...parts) => void writeSync(fd, `${format(...parts)}\n`);
+  // These last as long as the command does. Mocha's reporter needs process.stdout sooner, and has its own console.log.
+  const lasting = [
+    enter(cwd, env),
+    replace(process.stderr, { isTTY: false, write: (text) => Boolean((run.stderr += text)) }),
+    replace(console, { log: print, info: print, debug: print }),
+  ];
+  const leave = () => lasting.forEach((restore) => restore());
   const { SonicBoom } = sonicBoom;
   const standIns = [
     replace(process, { stdin: Readable.from([input]) }),
     replace(process.stdout, { isTTY: false, write: (text) => writeSync(fd, text) > 0 }),
-    replace(process.stderr, { isTTY: false, write: (text) => Boolean((run.stderr += text)) }),
     // The log writes to descriptor 1, past process.stdout.
     replace(sonicBoom, {
       SonicBoom: new Proxy(SonicBoom, { construct: (_, [options]) => new SonicBoom({ ...options, fd }) }),
