@@ -2,7 +2,7 @@ import { RinseError } from "../errors.js";
 import type { Work } from "../turns.js";
 import { DictionaryBuilder, ListBuilder, type Packing } from "./json/builders.js";
 import { itemsOf, membersOf, packedSizeOf } from "./json/packed.js";
-import { ExactNumber, type Value, type ValueObject, isHolder, put, toPointer } from "./json/value.js";
+import { ExactNumber, type Value, type ValueObject, isHolder, pointerStep, put, toPointer } from "./json/value.js";
 import { Placeholder, Reference, Target, Unassembled } from "./placeholders.js";
 import type { Reading } from "./reading.js";
 
@@ -53,7 +53,7 @@ export class Inlining {
     const cycle = this.cycleTo(id);
     if (cycle !== undefined) {
       this.cycles++;
-      return this.add(cycle.reduce<number>((bytes, key) => bytes + lengthOf(key), BYTES_PER_VALUE));
+      return this.add(cycle.reduce<number>((bytes, key) => bytes + pointerStep(key).length, BYTES_PER_VALUE));
     }
     const isCopy = isWithinCopy || value instanceof Reference || (value instanceof Target && value.isPlaced);
     if (value instanceof Target && !isCopy) value.isPlaced = true;
@@ -156,11 +156,6 @@ function* numbered(items: Iterable<Value>): Iterable<[number, Value]> {
 /** As a URL's fragment. The detour through UTF-8 mends a lone surrogate, which `encodeURI` refuses. */
 function fragmentOf(pointer: string): string {
   return `#${encodeURI(Buffer.from(pointer).toString()).replaceAll("#", "%23")}`;
-}
-
-/** About what a key adds to a pointer. */
-function lengthOf(key: Key): number {
-  return 1 + (typeof key === "string" ? key : String(key)).length;
 }
 
 function bytesOf(value: Value): number {

@@ -156,7 +156,9 @@ export function setAt(root: ValueObject, [key = "", ...rest]: readonly string[],
 }
 
 export function pointerStep(step: string | number): string {
-  return `/${String(step).replaceAll("~", "~0").replaceAll("/", "~1")}`;
+  const text = String(step);
+  // Few keys need escaping, and a reply with cycles has millions of steps.
+  return `/${/[~/]/.test(text) ? text.replaceAll("~", "~0").replaceAll("/", "~1") : text}`;
 }
 
 export function toPointer(path: Path): string {
