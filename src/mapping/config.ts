@@ -127,6 +127,8 @@ function readConfig(options: Setting<GatewayOptions>): Config {
   if (auth) checkAuth(auth, tls?.value);
 
   if (publicUrl && !URL.canParse(publicUrl)) options.get("publicUrl")?.error("is not a valid URL");
+  // A mistake in auth has been reported. It must not also make every role one.
+  const callers = auth?.value ?? (options.file.origins.has("/auth") ? {} : undefined);
   return {
     mappings: isContractUrl(mappings) ? mappings : options.file.resolve(mappings),
     listen: addressOf(options.get("listen")) ?? { host: LOOPBACK, port: 8080 },
@@ -156,12 +158,11 @@ function readConfig(options: Setting<GatewayOptions>): Config {
     redis: redisUrlOf(options.get("redis")),
     secrets: secretsOf(options.file),
     admin: addressOf(options.get("admin")?.get("listen")),
-    adminAccess: { roles: readRoles(options.get("admin")?.get("roles"), options.file.origins.has("/auth") || !!auth) },
+    adminAccess: { roles: readRoles(options.get("admin")?.get("roles"), callers !== undefined) },
     trustedProxies: readNetworks(options.get("trustedProxies")),
     allowedHosts: lowerCase(options.get("allowedHosts")),
     corsOrigins: lowerCase(options.get("cors")?.get("origins"))?.map((origin) => origin.replace(/\/$/, "")),
-    // A mistake in auth has been reported. It must not also make every role in the mappings one.
-    auth: auth?.value ?? (options.file.origins.has("/auth") ? {} : undefined),
+    auth: callers,
   };
 }
 

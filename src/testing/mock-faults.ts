@@ -4,6 +4,7 @@ import type { Slot } from "../codec/shapes/slot.js";
 import { OperationShapes } from "../codec/soap/message.js";
 import type { Contract } from "../contract/model.js";
 import { RinseError } from "../errors.js";
+import { isDetailNamed } from "../mapping/faults/conditions.js";
 import { listed, suggestion } from "../text.js";
 import { atOnce } from "../turns.js";
 import { sampleOf } from "./samples.js";
@@ -31,8 +32,7 @@ export function readMockFaults(choices: readonly string[], { ports, schemas }: C
     const shapes = named.map((operation) => new OperationShapes(operation, Shapes.plain(schemas)));
     const declared = shapes.flatMap(({ faults }) => faults);
     const encoded = shapes.some(({ request }) => request.encoded);
-    // As in a fault rule, a detail goes by its element's name or its type's.
-    const slot = declared.find(({ name, type }) => [name.local, type.name?.local].includes(detail));
+    const slot = declared.find((each) => isDetailNamed(each, detail));
     const names = [...new Set(declared.map(({ name }) => name.local))];
     if (!slot) return refuse(`the operation declares ${names.length > 0 ? `only ${listed(names, 10)}` : "no fault"}`);
     return [name, sampleElement(slot, encoded) ?? refuse("the mock found no value that the fault's facets allow")];

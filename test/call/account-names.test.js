@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
-import { afterTest } from "../support/cleanup.js";
-import { enter } from "../support/commands-here.js";
+import { setEnvironment } from "../support/cleanup.js";
 import { faultOf } from "../support/contracts.js";
 import { shop } from "../support/gateway.js";
 import { problemIn } from "../support/http.js";
@@ -26,7 +25,7 @@ describe("what the environment gives to an input", () => {
     ["searchParameter", "north", false],
   ])
     it(`stays in a result, and ${isHidden ? "not" : "also"} in a fault: ${value} as ${member}`, async () => {
-      afterTest(enter(process.cwd(), { SHOP_VALUE: value }));
+      setEnvironment({ SHOP_VALUE: value });
       const text = `No ${value} here`;
       const answer = ({ members }) => (members.includes("fail") ? faultOf("e:Client", text) : `<Text>${text}</Text>`);
       const api = await shop({ contract, answer, mapping: { backend: { input: { [member]: "${SHOP_VALUE}" } } } });

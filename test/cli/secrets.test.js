@@ -6,7 +6,7 @@ import { createGateway } from "rinse-gateway";
 import { configFrom } from "../../dist/mapping/config.js";
 import { isCredentialName } from "../../dist/mapping/secrets.js";
 import { openPlan } from "../../dist/open-plan.js";
-import { afterTest, tempFolder } from "../support/cleanup.js";
+import { setEnvironment, tempFolder } from "../support/cleanup.js";
 import { rinse } from "../support/cli.js";
 import { wsdlFor } from "../support/contracts.js";
 import { soapService } from "../support/gateway.js";
@@ -19,11 +19,6 @@ const contract = {
 };
 const project = (mapping, files) => tempFolder({ "s.wsdl": wsdlFor(contract), "m.yaml": mapping, ...files });
 const base64 = (text) => Buffer.from(text).toString("base64");
-
-function setEnvironment(variables) {
-  Object.assign(process.env, variables);
-  afterTest(() => Object.keys(variables).forEach((name) => delete process.env[name]));
-}
 
 async function output(args, cwd) {
   const { stdout, stderr } = await rinse(args, { cwd });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { createGateway } from "rinse-gateway";
-import { afterTest, tempFolder } from "../support/cleanup.js";
+import { setEnvironment, tempFolder } from "../support/cleanup.js";
 import { DEMO_WSDL, wsdlFor } from "../support/contracts.js";
 import { echo, serveFiles, soapService } from "../support/gateway.js";
 
@@ -127,11 +127,6 @@ describe("a mapping's values", () => {
     const api = await serveFiles({ "m.yaml": save(textFor(service.url, input)), "My Contracts/shop.wsdl": WSDL });
     assert.equal((await api("POST /echo", { body: {} })).status, 204);
     return service.calls[0].members;
-  }
-
-  function setEnvironment(variables) {
-    Object.assign(process.env, variables);
-    afterTest(() => Object.keys(variables).forEach((name) => delete process.env[name]));
   }
 
   it("keep their digits", async () => {

@@ -30,6 +30,12 @@ export function beforeAll(setUp) {
   return shared;
 }
 
+/** Sets variables that are not otherwise set, until the test ends. */
+export function setEnvironment(variables) {
+  Object.assign(process.env, variables);
+  afterTest(() => Object.keys(variables).forEach((name) => delete process.env[name]));
+}
+
 /** A folder with these files, until the test ends. An object is written as JSON, which is also YAML. */
 export function tempFolder(files = {}) {
   const folder = mkdtempSync(join(tmpdir(), "rinse-test-"));

@@ -111,14 +111,14 @@ function replace(object, members) {
 export function enter(cwd, env) {
   const [folder, variables] = [process.cwd(), { ...process.env }];
   process.chdir(cwd);
-  setEnvironment({ ...variables, ...env });
+  replaceEnvironment({ ...variables, ...env });
   return () => {
     process.chdir(folder);
-    setEnvironment(variables);
+    replaceEnvironment(variables);
   };
 }
 
-function setEnvironment(variables) {
+function replaceEnvironment(variables) {
   for (const name of Object.keys(process.env)) if (variables[name] === undefined) delete process.env[name];
   for (const [name, value] of Object.entries(variables)) if (value !== undefined) process.env[name] = value;
 }

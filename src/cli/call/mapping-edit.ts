@@ -48,7 +48,7 @@ export class MappingEdit {
     if (isScalar(route)) return this.checked(this.withShortForm(key, route, example));
     if (isMap(route) && this.isOneLiner(route)) {
       const members = (route.items as Pair<Node, Node>[]).map(
-        (pair) => `${this.textOf(pair.key)}: ${this.textOf(pair.value)}`,
+        (pair) => `${this.textOf(pair.key)}: ${this.textOf(pair.value as Node)}`,
       );
       return this.checked(this.spelledOut(key, route, members, example));
     }
@@ -101,8 +101,8 @@ export class MappingEdit {
     return (this.document.get("routes", true) as YAMLMap).flow === true;
   }
 
-  private textOf(node: Node | null): string {
-    return node ? this.text.slice(...rangeOf(node)) : "";
+  private textOf(node: Node): string {
+    return this.text.slice(...rangeOf(node));
   }
 
   private withMember(map: YAMLMap, name: string, value: Value): string {

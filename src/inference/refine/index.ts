@@ -47,6 +47,8 @@ export class Refinement implements Advice {
   private readonly fills: { shared: Fill[]; own: Fill[] };
   private readonly failures: { shared: Failure[]; own: Failure[] };
   private readonly payloads: ReadonlyMap<string, Failure>;
+  /** The operations in which the gateway fills an input. */
+  private readonly filled: ReadonlySet<string>;
   private readonly acting = new Set<string>();
 
   constructor(
@@ -78,6 +80,7 @@ export class Refinement implements Advice {
       fills.filter(({ section }) => section === "input"),
       ({ view }) => view,
     );
+    this.filled = new Set([...filled.keys()].map(({ name }) => name));
     this.views = routed.map((view) => ({
       ...view,
       root: without(view.root, filled.get(view)?.map(({ place }) => place) ?? []),
@@ -128,7 +131,8 @@ export class Refinement implements Advice {
     const rules = this.failures.own.filter(({ view }) => view.name === name);
     const { payload, view } = this.payloads.get(name) ?? {};
     const isActive = rules.some(({ isCertain }) => isCertain);
-    const result = this.views.find((each) => each.name === name)?.result;
+    const shown = this.views.find((each) => each.name === name);
+    const result = shown?.result;
     return {
       comments: [
         ...(result ? answerComments(result) : []),
@@ -136,7 +140,7 @@ export class Refinement implements Advice {
           ? ["Despite its name it seems to buy, cancel, issue or consume something, so it is a POST."]
           : []),
         ...(fills.length > 0 ? ["The gateway fills in the service's credentials."] : []),
-        ...this.accountComments(name),
+        ...this.accountComments(shown),
       ],
       input: entriesOf("input"),
       soapHeaders: entriesOf("soapHeaders"),
@@ -150,10 +154,8 @@ export class Refinement implements Advice {
   }
 
   /** An operation that lacks the credentials which most others take may have an account of its own. */
-  private accountComments(name: string): string[] {
-    const filled = new Set(this.signIn.fills.filter(({ section }) => section === "input").map(({ view }) => view.name));
-    const view = this.views.find((each) => each.name === name);
-    if (!view || filled.has(name) || filled.size * 2 < this.views.length) return [];
+  private accountComments(view: OperationView | undefined): string[] {
+    if (!view || this.filled.has(view.name) || this.filled.size * 2 < this.views.length) return [];
     return leavesOf(view.root)
       .filter(mayBeOwnAccount)
       .map(

@@ -33,11 +33,15 @@ export function testsReply({ when, detail, code, message }: WrittenCondition): b
   return when !== undefined && (detail ?? code ?? message) === undefined;
 }
 
+/** A declared detail goes by its element's name or its type's. */
+export const isDetailNamed = ({ name, type }: Slot, detail: string | undefined): boolean =>
+  [name.local, type.name?.local].includes(detail);
+
 /** The result or the detail that a rule's paths start from. Undefined when no contract describes it. */
 export function subjectOf(written: WrittenCondition, operation: OperationShapes, port: Port): Field | undefined {
   if (testsReply(written)) return wholeResult(operation.response);
   if (written.detail === undefined) return undefined;
-  const isNamed = ({ name, type }: Slot): boolean => [name.local, type.name?.local].includes(written.detail);
+  const isNamed = (slot: Slot): boolean => isDetailNamed(slot, written.detail);
   const ofPort = (): Slot[] =>
     [...port.operations.values()].flatMap(({ faults }) => faults.map((fault) => operation.shapes.slot(fault)));
   const slot = operation.faults.find(isNamed) ?? ofPort().find(isNamed);
