@@ -1,3 +1,4 @@
+import { memoized } from "../collections.js";
 import { RinseError, whyUnreadable } from "../errors.js";
 import { decodeFile } from "../xml/charset.js";
 import { parseDocument } from "../xml/document.js";
@@ -11,11 +12,14 @@ import { startTagOf } from "./publish.js";
 /** Sends WS-Transfer's Get to an address, and gives the envelope that answers it. */
 export type Exchange = (url: URL) => Promise<Fetched>;
 
-/** `content` is a document that the section holds itself. */
+/** `content` is a document that the section holds itself, in pieces that it shares with other sections. */
 interface Section {
   readonly node: XmlElement;
-  readonly content?: Fetched["bytes"];
+  readonly content?: readonly string[];
 }
+
+/** The prefixes that a start tag declares, each with its declaration as it is written. */
+type Declarations = ReadonlyMap<string, string>;
 
 const MEX = "http://schemas.xmlsoap.org/ws/2004/09/mex";
 const DECLARATION = /\s([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g;
@@ -30,10 +34,9 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   };
   // One limit for all: replies can refer on and on, and every section gets a copy of the envelope's prefixes.
   const sizes = { received: 0, kept: 0 };
-  const counted = (what: keyof typeof sizes, fetched: Fetched): Fetched => {
-    if ((sizes[what] += fetched.bytes.length) > MAX_DOCUMENT_BYTES)
+  const count = (what: keyof typeof sizes, bytes: number): void => {
+    if ((sizes[what] += bytes) > MAX_DOCUMENT_BYTES)
       throw new RinseError("contract", `its metadata is over ${MAX_DOCUMENT_BYTES} bytes`);
-    return fetched;
   };
   const follow = async (node: XmlElement, base: URL): Promise<void> => {
     const url = targetOf(node, base);
@@ -44,24 +47,33 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
     const unreadable = (error: unknown): never => {
       throw new RinseError("contract", `cannot read its section at ${displayed(url)}: ${whyUnreadable(error)}`);
     };
-    const read = async (): Promise<ContractDocument> => readDocument(counted("kept", await fetcher(url)));
+    const read = async (): Promise<ContractDocument> => {
+      const fetched = await fetcher(url);
+      count("kept", fetched.bytes.length);
+      return readDocument(fetched);
+    };
     if (node.local === "Location") documents.push(await read().catch(unreadable));
     else await gather(await sectionsAt(url).catch(unreadable), url);
   };
   const sectionsAt = async (url: URL): Promise<Section[]> => {
-    const { bytes, charset } = counted("received", await exchange(url));
+    const { bytes, charset } = await exchange(url);
+    count("received", bytes.length);
     const text = normalizeLineEnds(decodeFile(bytes, charset));
-    // All are measured before any is parsed, which takes far longer.
+    const declarationsOf = memoized((ancestor: XmlElement) => declarationsIn(startTagOf(text, ancestor)));
+    // All are measured before any is put together and parsed, which takes far longer.
     return contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH })).map(([node, ...ancestors]) => {
-      const own = isWsdl(node) || isSchema(node) ? Buffer.from(standalone(node, ancestors, text)) : undefined;
-      return { node, content: own && counted("kept", { bytes: own, url }).bytes };
+      const content = isWsdl(node) || isSchema(node) ? standalone(node, ancestors.map(declarationsOf)) : undefined;
+      for (const piece of content ?? []) count("kept", Buffer.byteLength(piece));
+      return { node, content };
     });
   };
   const gather = async (sections: Section[], url: URL): Promise<void> => {
     for (const { node, content } of sections) {
       if (node.namespace === MEX && /^(Location|MetadataReference)$/.test(node.local)) await follow(node, url);
       else if (content) {
-        documents.push(readDocument({ bytes: content, url: addressOf(node, url, documents.length) }));
+        documents.push(
+          readDocument({ bytes: Buffer.from(content.join("")), url: addressOf(node, url, documents.length) }),
+        );
         checkCount();
       }
     }
@@ -114,15 +126,21 @@ function contentsOf(envelope: XmlElement): [XmlElement, ...XmlElement[]][] {
 }
 
 /** Attribute values such as `type="xs:int"` may use a prefix that only the envelope declares. */
-function standalone(node: XmlElement, ancestors: readonly XmlElement[], text: string): string {
+function standalone(node: XmlElement, ofAncestors: readonly Declarations[]): string[] {
   const xml = serialize(node);
-  const declared = new Set([...startTagOf(xml, { ...node, offset: 0 }).matchAll(DECLARATION)].map(([, name]) => name));
-  let inherited = "";
-  for (const ancestor of ancestors) {
-    for (const [written, name = ""] of startTagOf(text, ancestor).matchAll(DECLARATION)) {
-      if (name.startsWith("xmlns:") && !declared.has(name)) inherited += written;
+  const declared = new Set(declarationsIn(startTagOf(xml, { ...node, offset: 0 })).keys());
+  const nameEnd = xml.search(/[\s/>]/);
+  const pieces = [xml.slice(0, nameEnd)];
+  for (const declarations of ofAncestors) {
+    for (const [name, written] of declarations) {
+      if (!declared.has(name)) pieces.push(written);
       declared.add(name);
     }
   }
-  return xml.replace(/^<[^\s/>]+/, (opening) => opening + inherited);
+  return [...pieces, xml.slice(nameEnd)];
+}
+
+function declarationsIn(startTag: string): Declarations {
+  const all = [...startTag.matchAll(DECLARATION)].map(([written, name = ""]) => [name, written] as const);
+  return new Map(all.filter(([name]) => name.startsWith("xmlns:")));
 }

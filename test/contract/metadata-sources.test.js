@@ -80,8 +80,8 @@ describe("the metadata reader", () => {
   });
 
   it("stops at a small reply whose sections would fill the memory", () => {
-    const declarations = Array.from({ length: 500 }, (_, index) => `xmlns:p${index}="urn:${"n".repeat(2000)}"`);
-    const reply = metadata(Array(200).fill(PARTS[3]), `${PREFIXES} ${declarations.join(" ")}`);
+    const declarations = Array.from({ length: 100 }, (_, index) => `xmlns:p${index}="urn:${"n".repeat(2000)}"`);
+    const reply = metadata(Array(1000).fill(PARTS[3]), `${PREFIXES} ${declarations.join(" ")}`);
     return assert.rejects(
       load(() => reply),
       /metadata is over \d+ bytes/,
