@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
 import { faultOf, wsdlFor } from "../support/contracts.js";
 import { ECHO, echo, shop, soapService } from "../support/gateway.js";
-import { eventually, problemIn, unusedPort } from "../support/http.js";
+import { eventually, pipelined, problemIn, unusedPort } from "../support/http.js";
 import {
   ADMIN,
   UNKNOWN,
@@ -97,16 +97,13 @@ describe("the queue", () => {
   it("holds 1,000 calls, and refuses more", async () => {
     const { open, answer } = gate();
     const api = await shopWith({ maxConcurrent: 2 }, answer);
-    const calls = [];
-    for (let batch = 0; batch < 3; batch++) {
-      calls.push(...Array.from({ length: 334 }, () => api("POST /echo")));
-      await metricIs(api, WAITING, calls.length - 2);
-    }
+    const statuses = pipelined(api, "POST /echo", 1002);
+    await metricIs(api, WAITING, 1000);
     const refused = await api("POST /echo");
     problemIn(refused, 503, /Too many/);
     assert.deepEqual([refused.headers["retry-after"], api.calls.length], ["1", 2]);
     open();
-    assert.deepEqual([...new Set((await Promise.all(calls)).map(({ status }) => status))], [200]);
+    assert.deepEqual(await statuses, Array(1002).fill(200));
     assert.equal(api.calls.length, 1002);
   });
 

@@ -149,7 +149,9 @@ describe("net.tcp", () => {
       const api = await tcpShop({ backend: { retries: 0 } });
       for (const close of ["end", "destroy", "resetAndDestroy"]) {
         assert.equal((await post(api)).status, 200);
-        api.calls.at(-1).socket[close]();
+        await isClosed({ socket: api.calls.at(-1).socket[close]() });
+        // The gateway learns of it no later than of this request.
+        await api("GET /health/live");
       }
       assert.equal((await post(api)).status, 200);
       assert.equal(api.calls.length, 4);

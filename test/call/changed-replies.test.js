@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { inEnvelope } from "../support/contracts.js";
 import { shop } from "../support/gateway.js";
-import { keepAlive } from "../support/http.js";
 
 const TYPES = {
   Order: "Id:int Note:string? Due:date? Lines:Lines? Tag:string*",
@@ -65,11 +64,10 @@ describe("a valid reply that is changed as services do", () => {
         mapping: { backend: { retries: 0, breaker: { failures: 1000 } } },
         config: { admin: { listen: "127.0.0.1:0" } },
       });
-      const agent = keepAlive();
       const skipped = async () =>
         Number(
           /^rinse_departures_total\{.*kind="unknown-element".*\} (\d+)/m.exec(
-            (await api.admin("GET /metrics", { agent })).text,
+            (await api.admin("GET /metrics")).text,
           )?.[1] ?? 0,
         );
       const endings = new Set();
@@ -82,7 +80,7 @@ describe("a valid reply that is changed as services do", () => {
         reply = node("EchoResponse", valid());
         for (const [index, [change, at]] of steps.entries())
           CHANGES[change](allOf(reply).at(at % allOf(reply).length), `777${index}`);
-        const { status, json } = await api("GET /echo", { agent });
+        const { status, json } = await api("GET /echo");
         if (status === 502) return void endings.add("refused");
         const kept = status === 200 ? valuesIn(json) : [];
         const isLost = ({ content }) => typeof content === "string" && content.trim() && !kept.includes(content);

@@ -31,8 +31,9 @@ const digest = (text) => createHash("sha256").update(text).digest("hex");
 const answer = () => "";
 
 describe("a large request", () => {
-  const text = `x${"😀<&".repeat(150_000)}`;
-  const escaped = `<Text>x${"😀&lt;&amp;".repeat(150_000)}</Text>`;
+  // The unit's length is odd, so that pieces end at many places in it.
+  const text = "😀<&plain".repeat(67_000);
+  const escaped = `<Text>${"😀&lt;&amp;plain".repeat(67_000)}</Text>`;
 
   it("arrives whole and with its length, also as a job", async () => {
     for (const route of [{}, { async: true }]) {

@@ -199,11 +199,12 @@ describe("rpc/encoded", () => {
       });
     });
 
-    it("are refused before one cycle is built when the cycles are too many", async function () {
-      this.timeout(120_000);
+    it("are refused before one cycle is built when the cycles are too many", async () => {
+      // Long names reach the limit after fewer steps. Thousands of cycles still come first.
+      const name = `<name>${"n".repeat(4000)}</name>`;
       const tangle = Array.from(
         { length: 100 },
-        (_, n) => `<r id="${n}"><next href="#${(n + 1) % 100}"/><other href="#${(7 * n + 3) % 100}"/></r>`,
+        (_, n) => `<r id="${n}">${name}<next href="#${(n + 1) % 100}"/><other href="#${(7 * n + 3) % 100}"/></r>`,
       );
       const codec = await encoded(NODES);
       // Each $ref that is built goes through encodeURI, so this counts the work without a clock.

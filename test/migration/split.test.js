@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { basicAccount, basicOf, keyAccount, keyOf } from "../support/security.js";
-import { keepAlive, problemIn } from "../support/http.js";
+import { problemIn } from "../support/http.js";
 import { BEHIND_PROXY, from, migratingShop, restService } from "./helpers.js";
 
 /** GET and POST /echo, with this share on a successor that gives `next`. */
@@ -17,9 +17,8 @@ describe("the split", () => {
   it("keeps each address on its side, and a higher percent only adds to those moved", async () => {
     const api = await splitShop(0, { config: BEHIND_PROXY });
     const addresses = [...Array(60).keys()];
-    const agent = keepAlive();
     const moved = async () => {
-      const answers = await Promise.all(addresses.map((index) => api("GET /echo?text=old", { ...from(index), agent })));
+      const answers = await Promise.all(addresses.map((index) => api("GET /echo?text=old", from(index))));
       return addresses.filter((index) => answers[index].json.text === "new");
     };
     let before = await moved();

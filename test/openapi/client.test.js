@@ -3,12 +3,13 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import openapiTS, { astToString } from "openapi-typescript";
 import { tempFolder } from "../support/cleanup.js";
 import { startRinse } from "../support/cli.js";
 
-// Importing it would first search its 9 MB for exports.
-const ts = createRequire(import.meta.url)("typescript");
+// Importing either would first search TypeScript's 9 MB for exports.
+const require = createRequire(import.meta.url);
+const ts = require("typescript");
+const { default: openapiTS, astToString } = require("openapi-typescript");
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 /** Compiles `demo-client.ts` against the types that openapi-typescript makes of this document, and loads it. */

@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { tempFolder } from "../support/cleanup.js";
 import { startRinse } from "../support/cli.js";
 import { wsdlFor } from "../support/contracts.js";
-import { clientFor, keepAlive } from "../support/http.js";
 import { Pair } from "./pair.js";
 import { PROMISES } from "./promises.js";
 import { CONTRACT, SECRETS, newService, oldService } from "./services.js";
@@ -36,7 +35,7 @@ async function serve(pair) {
     ...Object.assign({}, ...pair.features.map(({ files }) => files)),
   });
   const api = await startRinse(["serve", "pair.yaml"], { cwd, env: SECRETS });
-  await pair.run(clientFor(api.url, { agent: keepAlive() }), () => {
+  await pair.run(api, () => {
     writeFileSync(join(cwd, "pair.yaml"), JSON.stringify(pair.mapping));
     api.run.kill("SIGHUP");
   });

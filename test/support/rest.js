@@ -1,6 +1,6 @@
 import { complexType, sequence, wsdlWithMembers } from "./codec.js";
 import { serveMapping } from "./gateway.js";
-import { keepAlive, recordingServer } from "./http.js";
+import { recordingServer } from "./http.js";
 
 export const XML = "application/xml";
 export const FORM = "application/x-www-form-urlencoded";
@@ -26,8 +26,7 @@ export async function mirror({ type, types, schema, route, config }) {
   const api = await serveMapping({ wsdl: "shop.wsdl", backend: { url: service.url }, routes }, config, {
     "shop.wsdl": wsdl,
   });
-  const agent = keepAlive();
   const post = (body, type, accept = "application/json") =>
-    api("POST /do", { body, headers: { "content-type": type, accept }, agent });
+    api("POST /do", { body, headers: { "content-type": type, accept } });
   return Object.assign(api, { post, received: service.received });
 }

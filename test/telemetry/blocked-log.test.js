@@ -2,15 +2,13 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { beforeAll } from "../support/cleanup.js";
 import { startRinseApart } from "../support/cli.js";
-import { eventually, keepAlive } from "../support/http.js";
+import { eventually } from "../support/http.js";
 import { servedShop } from "../support/security.js";
 
 /** Logs some 6 MB while nobody reads. */
 async function flooded(api) {
   api.run.child.stdout.pause();
-  const agent = keepAlive();
-  for (let count = 0; count < 400; count++)
-    assert.equal((await api(`GET /${"x".repeat(15_000)}`, { agent })).status, 404);
+  for (let count = 0; count < 400; count++) assert.equal((await api(`GET /${"x".repeat(15_000)}`)).status, 404);
   return api;
 }
 
