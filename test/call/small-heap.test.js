@@ -16,15 +16,16 @@ const REQUESTS = {
   operations: { Echo: ["N:int* Item:Item* Longs:Longs? Bag:Bag?", ""] },
 };
 const REPLY_MEGABYTES = Object.entries({
-  "empty objects": 5,
-  "escaped XML": 12,
-  "one document in anyType": 3,
-  "a fault": 4,
+  "empty objects": 2,
+  "escaped XML": 5,
+  "one document in anyType": 1.2,
+  "a fault": 1.6,
 });
 const XML = { "content-type": "application/xml" };
 const times = (count, text) => Array(count).fill(text).join();
 
-describe("a heap of 64 MB", () => {
+// An idle gateway takes about 20 MB of it.
+describe("a heap of 36 MB", () => {
   const shared = beforeAll(async () => {
     const replies = await Promise.all(
       REPLY_MEGABYTES.map(([name, size], index) => replyOf(name, size * 1e6, `r${index}`)),
@@ -35,7 +36,7 @@ describe("a heap of 64 MB", () => {
       "shop.yaml": { version: 1, wsdl: "shop.wsdl", backend: { url }, routes: { "POST /echo": "Echo" } },
       ...Object.assign({}, ...replies.map(({ files }) => files)),
     });
-    const env = { NODE_OPTIONS: "--max-old-space-size=64" };
+    const env = { NODE_OPTIONS: "--max-old-space-size=36" };
     return { replies, calls, api: await startRinseApart(["serve", folder], { env }) };
   });
 
@@ -45,14 +46,14 @@ describe("a heap of 64 MB", () => {
   it("has room for a request whose envelope, or a tree of it, would not fit", async () => {
     const { api, calls } = shared;
     for (const [body, members, headers] of [
-      [`{"longs":[${times(40_000, "1")}]}`, `<Longs>${`<${LONG}>1</${LONG}>`.repeat(40_000)}</Longs>`],
-      [`{"item":[${times(150_000, "{}")}]}`, "<Item></Item>".repeat(150_000)],
-      [`{"bag":{"$any":["<r>${"<a/>".repeat(150_000)}</r>"]}}`, `<Bag><r>${"<a/>".repeat(150_000)}</r></Bag>`],
-      [`<r>${"<n>1</n>".repeat(100_000)}</r>`, "<N>1</N>".repeat(100_000), XML],
+      [`{"longs":[${times(16_000, "1")}]}`, `<Longs>${`<${LONG}>1</${LONG}>`.repeat(16_000)}</Longs>`],
+      [`{"item":[${times(60_000, "{}")}]}`, "<Item></Item>".repeat(60_000)],
+      [`{"bag":{"$any":["<r>${"<a/>".repeat(60_000)}</r>"]}}`, `<Bag><r>${"<a/>".repeat(60_000)}</r></Bag>`],
+      [`<r>${"<n>1</n>".repeat(40_000)}</r>`, "<N>1</N>".repeat(40_000), XML],
     ]) {
       assert.equal((await api("POST /echo", { body, headers })).status, 204, body.slice(0, 20));
       assert.ok(calls.pop().members === members, body.slice(0, 20));
     }
-    problemIn(await api("POST /echo", { body: `{"item":[${times(20_000, '{"1000":1}')}]}` }), 400, /item\/0\/1000/);
+    problemIn(await api("POST /echo", { body: `{"item":[${times(8000, '{"1000":1}')}]}` }), 400, /item\/0\/1000/);
   });
 });

@@ -14,11 +14,11 @@ const untilDraining = (api) =>
   eventually(async () => assert.equal((await api("GET /health/ready")).json.status, "draining"));
 
 describe("a signal", () => {
-  for (const [signal, start] of Object.entries({ SIGTERM: startRinseApart, SIGINT: startRinse })) {
+  for (const signal of ["SIGTERM", "SIGINT"]) {
     it(`${signal} finishes requests and jobs, starts none, and exits 0, also when it comes double`, async () => {
       const { open, answer } = gate();
       const service = await soapService(answer);
-      const api = await start(["serve", mappingsFor(service, { maxConcurrent: 1 })]);
+      const api = await startRinse(["serve", mappingsFor(service, { maxConcurrent: 1 })]);
       const writing = api("POST /echo");
       await received(service, 1);
       await submit(api, {}, "POST /later");
