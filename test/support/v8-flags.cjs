@@ -2,7 +2,12 @@
 
 /** Later versions of Node refuse the first of these, and have a cheap compiler for such code. */
 exports.LATE_OPTIMISING = process.versions.node.startsWith("20.")
-  ? ["--interrupt-budget=1000000", "--no-wasm-dynamic-tiering", "--no-wasm-tier-up"]
+  ? [
+      "--interrupt-budget=300000",
+      "--max-inlined-bytecode-size-cumulative=200",
+      "--no-wasm-dynamic-tiering",
+      "--no-wasm-tier-up",
+    ]
   : [];
 
 exports.FEW_COLLECTIONS = [
