@@ -36,7 +36,8 @@ describe("a heap of 36 MB", () => {
       "shop.yaml": { version: 1, wsdl: "shop.wsdl", backend: { url }, routes: { "POST /echo": "Echo" } },
       ...Object.assign({}, ...replies.map(({ files }) => files)),
     });
-    const env = { NODE_OPTIONS: "--max-old-space-size=36" };
+    // With a young generation larger than the free room, every collection would be a full one.
+    const env = { NODE_OPTIONS: "--max-old-space-size=36 --max-semi-space-size=2" };
     return { replies, calls, api: await startRinseApart(["serve", folder], { env }) };
   });
 
