@@ -3,6 +3,7 @@ import { mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:
 import { join } from "node:path";
 import { tempFolder } from "../support/cleanup.js";
 import { startRinse } from "../support/cli.js";
+import { hurryIntervals } from "../support/clock.js";
 import { members, wsdlFor } from "../support/contracts.js";
 import { ECHO, echo, serveFiles, soapService } from "../support/gateway.js";
 import { eventually, recordingServer } from "../support/http.js";
@@ -27,6 +28,8 @@ async function served(files = {}, more = {}, answer = echo) {
 }
 
 describe("reloading", () => {
+  beforeEach(hurryIntervals);
+
   it("takes a save by rename, a new file and a removed one", async () => {
     const api = await served();
     api.write(".shop.tmp", mappingFor(api.service, { base: "/v2" }));

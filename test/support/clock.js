@@ -10,3 +10,10 @@ export function skipTime(ms) {
     afterTest(() => void (clock.now = now));
   }
 }
+
+/** Makes the intervals that start during this test ten times shorter. */
+export function hurryIntervals() {
+  const { setInterval } = globalThis;
+  globalThis.setInterval = (callback, ms) => setInterval(callback, ms / 10);
+  afterTest(() => Object.assign(globalThis, { setInterval }));
+}
