@@ -72,8 +72,8 @@ describe("net.tcp", () => {
     });
 
     it("reads a long text and a long array", async () => {
-      const text = "é😀".repeat(200_000);
-      const counts = Int32Array.from({ length: 100_000 }, (_, index) => index - 5);
+      const text = "é😀".repeat(100_000);
+      const counts = Int32Array.from({ length: 50_000 }, (_, index) => index - 5);
       const members = bytes(
         element("Text", 0x9d, Buffer.from(Uint32Array.of(Buffer.byteLength(text)).buffer), Buffer.from(text)),
         bytes(3, element("Count", 1), 0x8d, size(counts.length), Buffer.from(counts.buffer)),

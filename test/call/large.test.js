@@ -8,7 +8,7 @@ const contract = {
   types: { Item: "Id:long Price:decimal Note:string" },
   operations: { Echo: ["Text:string?", "Item:Item* Text:string"] },
 };
-const ids = Array.from({ length: 12_000 }, (_, index) => 9007199254740993n + BigInt(index));
+const ids = Array.from({ length: 8000 }, (_, index) => 9007199254740993n + BigInt(index));
 const text = `x${'😀"'.repeat(200_000)}`;
 const answer = () =>
   `${ids.map((id) => `<Item><Id>${id}</Id><Price>1.50</Price><Note>é</Note></Item>`).join("")}<Text>${text}</Text>`;

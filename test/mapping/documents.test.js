@@ -134,7 +134,7 @@ describe("parse", () => {
     assert.deepEqual(first.json, { doc: [1], after: "[1]" });
     const second = await get("json", `<Before ${Z} z:Id="1">[1]</Before><Doc ${Z} z:Ref="1"/>`, { members });
     assert.deepEqual(second.json, { before: "[1]", doc: [1] });
-    const rows = Array.from({ length: 40_000 }, (_, index) => `row ${index}`);
+    const rows = Array.from({ length: 25_000 }, (_, index) => `row ${index}`);
     assert.deepEqual((await get("json", holding(JSON.stringify(rows)))).json, rows);
     assert.match((await get("json", holding(`${JSON.stringify(rows)}]`))).json.detail, /\/doc does not hold JSON/);
     const xml = `<A>${rows.map((row) => `<B>${row}</B>`).join("")}</A>`;

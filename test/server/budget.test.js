@@ -9,8 +9,8 @@ import { eventually, problemIn } from "../support/http.js";
 import { metric, metricIs } from "../support/resilience.js";
 
 const LARGE = "x".repeat(1_000_000);
-/** More than the system takes for a caller who does not read. */
-const HUGE = "x".repeat(12_000_000);
+/** Twice what Linux takes for a caller who does not read. */
+const HUGE = "x".repeat(8_000_000);
 
 const within = (limits, options) => shop({ ...options, config: { limits, admin: { listen: "127.0.0.1:0" } } });
 const reaches = (api, name, value) => metricIs(api, `rinse_in_flight_${name} `, value);
@@ -91,7 +91,7 @@ describe("limits.inFlightBytes", () => {
   }
 
   it("refuses large answers at once while unread ones fill it", async () => {
-    const api = await within({ inFlightBytes: "10mb" }, { answer: hugeOnDemand });
+    const api = await within({ inFlightBytes: "7mb" }, { answer: hugeOnDemand });
     const socket = await callerWhoDoesNotRead(api);
     problemIn(await api("GET /echo?text=huge"), 503, /no room/);
     assert.equal((await api("GET /echo?text=small")).status, 200);

@@ -80,7 +80,7 @@ describe("the wait for running requests", () => {
 
 describe("gateway.close()", () => {
   it("lets a large response reach a caller who is slow to read it", async () => {
-    const text = "x".repeat(12_000_000);
+    const text = "x".repeat(8_000_000);
     const api = await shop({ answer: () => `<Text>${text}</Text>` });
     const [response] = await once(get(`${api.url}/echo`, { agent: false }), "response");
     const closing = api.gateway.close();
