@@ -1,30 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
-
-/** Each folder may import only from those before it. */
-export const LAYERS = [
-  "xml",
-  "contract",
-  "codec",
-  "mapping",
-  "backend",
-  "inference",
-  "telemetry",
-  "state",
-  "formats",
-  "call",
-  "jobs",
-  "auth",
-  "routes",
-  "server",
-  "openapi",
-  "migration",
-  "console",
-  "testing",
-  "demo",
-  "cli",
-];
+import { LAYERS } from "./tools/layers.js";
 
 const importsPointUp = LAYERS.slice(0, -1).map((layer, index) => ({
   files: [`src/${layer}/**/*.ts`],

@@ -3,7 +3,7 @@ import { readFileSync, readdirSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { reachable } from "../../dist/collections.js";
-import { LAYERS } from "../../eslint.config.js";
+import { LAYERS } from "../../tools/layers.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const sources = readdirSync(join(ROOT, "src"), { recursive: true }).filter((path) => path.endsWith(".ts"));

@@ -1,0 +1,23 @@
+/** Each folder of src/ may import only from those before it. */
+export const LAYERS = [
+  "xml",
+  "contract",
+  "codec",
+  "mapping",
+  "backend",
+  "inference",
+  "telemetry",
+  "state",
+  "formats",
+  "call",
+  "jobs",
+  "auth",
+  "routes",
+  "server",
+  "openapi",
+  "migration",
+  "console",
+  "testing",
+  "demo",
+  "cli",
+];
