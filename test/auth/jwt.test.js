@@ -71,6 +71,8 @@ describe("JWT", () => {
       signingKey("one").token(),
       signingKey("unknown").token(),
     ];
+    problemIn(await api("GET /echo", tokens[0]), 401);
+    skipPause();
     for (const response of await Promise.all(tokens.map((token) => api("GET /echo", token)))) problemIn(response, 401);
     assert.equal(api.calls.length, 0);
   });

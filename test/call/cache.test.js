@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { keyAccount, keyOf } from "../support/security.js";
+import { hurryIntervals } from "../support/clock.js";
 import { faultOf } from "../support/contracts.js";
 import { shop } from "../support/gateway.js";
 import { eventually, problemIn } from "../support/http.js";
@@ -152,6 +153,7 @@ describe("the cache", () => {
   });
 
   it("does not outlive an edit of the mapping", async () => {
+    hurryIntervals();
     const api = await counter();
     await api.get();
     const file = join(api.folder, "shop.yaml");

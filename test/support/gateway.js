@@ -17,6 +17,13 @@ export const serveMapping = (mapping, config, files) =>
 
 const withoutPrefixes = (xml) => xml.replace(/(<\/?|\s)\w+:(?=[\w-]+[\s=/>])/g, "$1");
 
+/** The name and the content of the Body's element. */
+function operationIn(xml) {
+  const start = /<Body[^>]*><(\w+)[^>]*>/.exec(xml);
+  const end = start ? xml.lastIndexOf(`</${start[1]}></Body>`) : -1;
+  return end < 0 ? [] : [start[1], xml.slice(start.index + start[0].length, end)];
+}
+
 /**
  * A stand-in SOAP service. `answer(call, response, count)` gives the members of the operation's response or a fault,
  * or ends `response` itself. Each of `calls` has the `operation`, and its `members` as XML without prefixes.
@@ -25,7 +32,7 @@ export async function soapService(answer, options) {
   const calls = [];
   const server = await recordingServer(async (call, response) => {
     if (call.method !== "POST") return response.end();
-    const [, operation, content] = /<Body[^>]*><(\w+)[^>]*>(.*)<\/\1><\/Body>/s.exec(withoutPrefixes(call.text)) ?? [];
+    const [operation, content] = operationIn(withoutPrefixes(call.text));
     Object.assign(call, { operation, members: content });
     const reply = await answer(call, response, calls.push(call));
     if (typeof reply !== "string") return;

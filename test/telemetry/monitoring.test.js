@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { keyAccount } from "../support/security.js";
+import { skipTime } from "../support/clock.js";
 import { faultOf } from "../support/contracts.js";
 import { shop } from "../support/gateway.js";
 import { eventually, problemIn, recordingServer, unusedPort } from "../support/http.js";
@@ -30,6 +31,7 @@ describe("health", () => {
       ["GET"],
     );
     await api.service.stop();
+    skipTime(1000);
     await eventually(async () => assert.equal((await api("GET /health/ready")).status, 503));
     assert.equal((await api("GET /health/live")).status, 200);
   });
