@@ -58,14 +58,7 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   const sectionsAt = async (url: URL): Promise<Section[]> => {
     const { bytes, charset } = await exchange(url);
     count("received", bytes.length);
-    const text = normalizeLineEnds(decodeFile(bytes, charset));
-    const declarationsOf = memoized((ancestor: XmlElement) => declarationsIn(startTagOf(text, ancestor)));
-    // All are measured before any is put together and parsed, which takes far longer.
-    return contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH })).map(([node, ...ancestors]) => {
-      const content = isWsdl(node) || isSchema(node) ? standalone(node, ancestors.map(declarationsOf)) : undefined;
-      for (const piece of content ?? []) count("kept", Buffer.byteLength(piece));
-      return { node, content };
-    });
+    return sectionsIn(normalizeLineEnds(decodeFile(bytes, charset)), (size) => count("kept", size));
   };
   const gather = async (sections: Section[], url: URL): Promise<void> => {
     for (const { node, content } of sections) {
@@ -81,6 +74,16 @@ export async function exchangeMetadata(start: URL, exchange: Exchange, fetcher: 
   asked.add(`MetadataReference ${start.href}`);
   await gather(await sectionsAt(start), start);
   return withMainFirst(documents);
+}
+
+/** All are measured before any is put together and parsed, which takes far longer. */
+function sectionsIn(text: string, count: (bytes: number) => void): Section[] {
+  const declarationsOf = memoized((ancestor: XmlElement) => declarationsIn(startTagOf(text, ancestor)));
+  return contentsOf(parseDocument(text, { maxDepth: MAX_DEPTH })).map(([node, ...ancestors]) => {
+    const content = isWsdl(node) || isSchema(node) ? standalone(node, ancestors.map(declarationsOf)) : undefined;
+    for (const piece of content ?? []) count(Buffer.byteLength(piece));
+    return { node, content };
+  });
 }
 
 /** Where a section's Location or MetadataReference leads. */
